@@ -262,7 +262,7 @@ impl Consultation {
     /// Why the waiting question is asked: the chain of rules from it to the goal, for people to read.
     pub fn why(&self) -> Option<String> {
         let engine = self.0.engine();
-        Some(explain::why_all(engine, engine.lead()?).to_string())
+        Some(explain::why_all(engine, engine.goal_stack()?).to_string())
     }
 
     /// The proof of a statement, or what stands in its way, for people to read.

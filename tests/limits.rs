@@ -34,7 +34,7 @@ fn repeated(count: usize, line: impl Fn(usize, usize) -> String) -> String {
     })
 }
 
-/// Long enough to overflow the stack of any recursion over it, and to be run by the plain tier.
+/// Long enough to overflow the stack of any recursion over it.
 #[test]
 fn a_long_chain_is_consulted_and_explained() {
     let chain = repeated(12_000, |at, next| format!("if p{at} then p{next}"));

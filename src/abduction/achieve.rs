@@ -1,7 +1,5 @@
 //! Plans to make a statement true: by an answer, by a rule, or by removing what is against it.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
 
 use super::plan::{Plan, Slot, SlotId};
@@ -115,7 +113,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The engine's beliefs that match, whatever their truth.
-    pub fn known(&mut self, pattern: &Atom) -> Planned<Vec<Cow<'a, Belief>>> {
+    pub fn known(&mut self, pattern: &Atom) -> Planned<Vec<Belief>> {
         let engine = self.engine;
         let found = engine.beliefs_matching(pattern);
         self.spend(found.len() + if pattern.is_ground() { 0 } else { engine.fact_count() / 32 })?;

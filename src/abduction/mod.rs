@@ -19,7 +19,7 @@ pub(crate) use answer_range::{AnswerRange, Edge};
 pub(crate) use survey::value_at;
 
 use crate::consultation::Consultation;
-use crate::engine::{Budget, Contradiction, MatchId, Stop};
+use crate::engine::{Budget, Contradiction, Instantiation, Stop};
 use crate::knowledge::{Action, Answer, Negation, RuleKind};
 use crate::term::{Atom, Bindings};
 use plan::Plan;
@@ -110,10 +110,12 @@ fn next_moves(
     patterns: &[Atom],
 ) -> Planned<Vec<Plan>> {
     let (engine, knowledge) = (world.engine(), world.knowledge());
-    let halts = |id: MatchId| matches!(&knowledge[engine.rule_of(id)].kind, RuleKind::Production(actions) if actions.iter().any(|action| matches!(action, Action::Halt)));
+    let halts = |found: &Instantiation| matches!(&knowledge[found.rule].kind, RuleKind::Production(actions) if actions.iter().any(|action| matches!(action, Action::Halt)));
     let (mut plans, mut unwanted) = (Vec::new(), Vec::new());
     match *world.stop() {
-        Stop::Contradiction(Contradiction::Constraint(id)) => unwanted.push(id),
+        Stop::Contradiction(clash @ Contradiction::Constraint(_)) => {
+            unwanted.extend(engine.violation(clash))
+        }
         Stop::Contradiction(Contradiction::Statement(id)) => {
             let statement = &engine.belief(id).statement;
             plans.extend(planner.achieve(statement)?);
@@ -125,15 +127,15 @@ fn next_moves(
             }
         }
         _ if engine.is_halted() => unwanted.extend(
-            engine.conflict_set().filter(|set| set.1.is_some() && halts(set.0)).map(|set| set.0),
+            engine.conflict_set().into_iter().filter(|found| found.fired.is_some() && halts(found)),
         ),
         _ => {}
     }
-    for id in unwanted {
-        let clause = &knowledge[knowledge[engine.rule_of(id)].clause];
+    for found in unwanted {
+        let clause = &knowledge[knowledge[found.rule].clause];
         let steps: Vec<_> =
             clause.order.iter().map(|&place| &clause.steps[place as usize]).collect();
-        let unbound = Bindings::unbound(engine.bindings_of(id).len());
+        let unbound = Bindings::unbound(found.bindings().len());
         plans.extend(planner.fail_one_of(&steps, unbound, Negation::Unless)?);
     }
     for pattern in patterns {

@@ -54,6 +54,8 @@ pub(super) enum Event {
 #[derive(Clone, Default)]
 pub(super) struct Script {
     opening_facts: Vec<Fact>,
+    /// Those as they were when the playing began. A later answer may have replaced one.
+    opened_with: Vec<Fact>,
     pub opening_strategy: Option<Strategy>,
     /// Each answer, with the number of events that came before it. A changed answer keeps its place.
     answers: FxHashMap<Atom, (usize, Answer)>,
@@ -82,6 +84,7 @@ impl Script {
         script.opening_strategy =
             journal[..journal.len() - since_restart.len()].iter().rev().find_map(Entry::strategy);
         since_restart.iter().for_each(|entry| _ = script.add(knowledge, entry));
+        script.opened_with.clone_from(&script.opening_facts);
         script
     }
 
@@ -202,8 +205,15 @@ impl Script {
         self.events.iter().flatten()
     }
 
-    pub fn has_interruptions(&self) -> bool {
-        !self.interruptions.is_empty()
+    pub fn has_played_events(&self) -> bool {
+        self.played > 0
+    }
+
+    /// Whether the two are sure to come to their first question in the same state.
+    pub fn begins_as(&self, other: &Self) -> bool {
+        (&self.opening_facts, self.opening_strategy) == (&other.opened_with, other.opening_strategy)
+            && self.interruptions.is_empty()
+            && other.interruptions.is_empty()
     }
 
     pub fn opening_facts(&self) -> &[Fact] {

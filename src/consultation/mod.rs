@@ -1,8 +1,9 @@
 //! A consultation: knowledge, and a journal of what the user said.
 //!
 //! Its state is always the one that the journal gives. A new answer or fact just moves the engine
-//! on; anything that rewrites the past plays the journal again on a fresh engine.
+//! on; anything that rewrites the past plays the journal again, from the last checkpoint before the change.
 
+mod checkpoints;
 mod journal;
 mod supposing;
 mod transcript;
@@ -12,12 +13,10 @@ use std::sync::Arc;
 pub(crate) use journal::Entry;
 pub(crate) use transcript::TranscriptEntry;
 
-use crate::engine::{
-    Asking, Budget, Checkpoint, Engine, Inputs, Limits, Motive, Opening, PastCaseIndex, Sight,
-    Stop, Tiering,
-};
+use crate::engine::{Asking, Budget, Engine, Limits, Motive, Opening, Sight, Stop};
 use crate::knowledge::{Answer, Fact, KnowledgeBase, QuestionOrder, Strategy};
 use crate::term::{Atom, Date, Term};
+use checkpoints::Checkpoints;
 use journal::{Event, Script};
 use transcript::Transcript;
 
@@ -48,8 +47,7 @@ pub(crate) struct Consultation {
     script: Script,
     /// Kept, since learning from past cases takes time.
     asking: Asking,
-    /// Whether the user wants to see every match and firing.
-    is_watched: bool,
+    checkpoints: Checkpoints,
     /// The answers that have proved unfit in this run, each with the reason.
     refused: Vec<(Atom, String)>,
     /// The keys that are only to be seen, and could not be. Nobody said that they are unknown, so
@@ -69,43 +67,34 @@ impl Consultation {
     pub fn resumed(knowledge: Arc<KnowledgeBase>, mut setup: Setup, journal: Vec<Entry>) -> Self {
         setup.today.get_or_insert_with(Date::today);
         let asking = asking(&knowledge, &setup);
-        Self::on(knowledge, setup, journal, asking, None)
-    }
-
-    fn on(
-        knowledge: Arc<KnowledgeBase>,
-        setup: Setup,
-        journal: Vec<Entry>,
-        asking: Asking,
-        earlier: Option<&Self>,
-    ) -> Self {
         let script = Script::of(&knowledge, &setup, &journal);
-        let checkpoint = earlier.and_then(|consultation| consultation.checkpoint_for(&script));
-        let opening = Opening { checkpoint, ..opening(&knowledge, &setup, &script, &asking) };
-        let engine = Engine::new(knowledge, opening);
-        let (undone, transcript) = Default::default();
+        let engine = Engine::new(knowledge.clone(), opening(&knowledge, &setup, &script, &asking));
+        let (undone, transcript, checkpoints, refused, unseen) = Default::default();
         Self {
             setup,
             journal,
             undone,
             script,
             asking,
-            is_watched: false,
-            refused: Vec::new(),
-            unseen: earlier.map(|earlier| earlier.unseen.clone()).unwrap_or_default(),
+            checkpoints,
+            refused,
+            unseen,
             engine,
             stop: Stop::Paused,
             transcript,
         }
     }
 
-    /// From now on all the rules run in the network, where each match can be seen. If some did not,
-    /// the consultation is played again, and must then be advanced.
-    pub fn watch(&mut self) {
-        self.is_watched = true;
-        if self.engine.has_plain_tier() {
-            self.replay(self.knowledge().clone());
-        }
+    /// From now on it keeps checkpoints, which cost memory but make it quick to take an answer back.
+    pub fn expect_revisions(&mut self) {
+        self.checkpoints.is_on = true;
+    }
+
+    /// A copy that is cheap to copy again, since its copies share their tables with it.
+    pub fn shared(&self) -> Self {
+        let mut copy = self.clone();
+        copy.engine.share();
+        copy
     }
 
     /// Runs until the journal has no more to say, or the budget is spent.
@@ -124,6 +113,12 @@ impl Consultation {
             let is_interrupted = self.engine.upcoming().is_some() && allowed == interruption;
             if stop == Stop::Paused && !is_interrupted {
                 break;
+            }
+            if matches!(stop, Stop::Question(_) | Stop::Done)
+                && self.unseen.is_empty()
+                && !self.script.has_played_events()
+            {
+                self.checkpoints.offer(&mut self.engine, &self.transcript);
             }
             if self.deal_with(&stop) {
                 continue;
@@ -191,7 +186,7 @@ impl Consultation {
 
     fn is_unaskable(&self, key: &Atom) -> bool {
         self.knowledge().question_for(key).is_some_and(|question| question.is_look_only)
-            || self.engine.lead().is_some_and(|lead| matches!(lead.motive, Motive::Advice(_)))
+            || self.engine.goal_stack().is_some_and(|lead| matches!(lead.motive, Motive::Advice(_)))
     }
 
     /// Whether the pending question is not to be put to the person.
@@ -224,7 +219,7 @@ impl Consultation {
     fn apply(&mut self, event: Event) {
         let happening = match event {
             Event::Tell(fact) => {
-                self.engine.tell(fact.statement.clone(), fact.certainty);
+                self.engine.tell(&fact.statement, fact.certainty);
                 TranscriptEntry::Told(fact)
             }
             Event::Forget(pattern) => {
@@ -258,10 +253,6 @@ impl Consultation {
     }
 
     fn append(&mut self, entry: Entry) {
-        let is_event = matches!(
-            entry,
-            Entry::Tell(_) | Entry::Forget(_) | Entry::Strategy(_) | Entry::During(..)
-        );
         let is_late = matches!(&entry, Entry::Answer(key, _) | Entry::Substitute(key, _) if self.unseen.contains(key));
         if matches!(entry, Entry::LookAgain | Entry::Restart) {
             self.unseen.clear();
@@ -278,8 +269,7 @@ impl Consultation {
         }
         self.journal.push(entry);
         self.stop = Stop::Paused;
-        // The plain tier runs once, so it has to know beforehand what the user will change.
-        if !goes_forward || !self.refused.is_empty() || is_event && self.engine.has_plain_tier() {
+        if !goes_forward || !self.refused.is_empty() {
             self.replay(self.knowledge().clone());
         }
     }
@@ -315,37 +305,46 @@ impl Consultation {
 
     fn start_again(&mut self, knowledge: Arc<KnowledgeBase>) {
         let script = Script::of(&knowledge, &self.setup, &self.journal);
-        let checkpoint = self.checkpoint_for(&script);
-        self.script = script;
         let is_same = Arc::ptr_eq(&knowledge, self.knowledge());
         if !is_same {
             self.asking = asking(&knowledge, &self.setup);
         }
-        let mut opening = opening(&knowledge, &self.setup, &self.script, &self.asking);
-        if self.is_watched {
-            opening.tiering = Tiering::NetworkOnly;
-        }
-        opening.checkpoint = checkpoint.filter(|_| is_same);
-        self.engine = Engine::new(knowledge, opening);
-        (self.stop, self.transcript) = (Stop::Paused, Transcript::default());
+        let begins_alike = is_same && script.begins_as(&self.script);
+        (self.engine, self.transcript) = self.restart(knowledge, &script, begins_alike);
+        self.checkpoints.keep_up_to(self.asked().count(), begins_alike);
+        (self.script, self.stop) = (script, Stop::Paused);
     }
 
-    /// What an engine that plays `script` can take over from this one.
-    fn checkpoint_for(&self, script: &Script) -> Option<Checkpoint> {
-        let is_event = |happening: &TranscriptEntry| {
-            matches!(
-                happening,
-                TranscriptEntry::Told(_) | TranscriptEntry::Forgot(_) | TranscriptEntry::Sought(_)
-            )
-        };
-        let is_only_answers =
-            script.events().next().is_none() && !self.transcript().iter().any(is_event);
-        Some(self.engine.checkpoint()?.foreseeing(|key, answer| {
-            is_only_answers
-                && script.answer_for(key) == Some(answer)
+    /// An engine from which to play `script`, with its transcript. If the script begins as this
+    /// consultation did, that has all that they have in common.
+    fn restart(
+        &self,
+        knowledge: Arc<KnowledgeBase>,
+        script: &Script,
+        begins_alike: bool,
+    ) -> (Engine, Transcript) {
+        let is_repeated = |key: &Atom, answer: &Answer| {
+            begins_alike
+                && script.answer_due(key) == Some(answer)
+                && script.commands.get(key) == self.script.commands.get(key)
                 && !self.transcript.is_unaskable(key)
                 && self.refused.iter().all(|(refused, _)| refused != key)
-        }))
+        };
+        let repeated = self.asked().take_while(|(key, answer)| is_repeated(key, answer)).count();
+        let (mut engine, transcript) =
+            self.checkpoints.latest(repeated).filter(|_| begins_alike).unwrap_or_else(|| {
+                (
+                    Engine::new(
+                        knowledge.clone(),
+                        opening(&knowledge, &self.setup, script, &self.asking),
+                    ),
+                    Transcript::default(),
+                )
+            });
+        if script.events().next().is_none() && !self.script.has_played_events() {
+            engine.foresee(self.engine.question_history(), is_repeated);
+        }
+        (engine, transcript)
     }
 
     pub fn setup(&self) -> &Setup {
@@ -412,13 +411,12 @@ fn asking(knowledge: &Arc<KnowledgeBase>, setup: &Setup) -> Asking {
     match setup.order.as_ref().unwrap_or(&knowledge.order) {
         QuestionOrder::Written => Asking::Written,
         QuestionOrder::Fewest(past) => Asking::Fewest(past.as_ref().map(|cases| {
-            PastCaseIndex::learn(
-                knowledge,
-                &setup.goals,
-                setup.fact_for_today(knowledge),
-                setup.limits,
-                cases,
+            let today = Vec::from_iter(setup.fact_for_today(knowledge));
+            Engine::new(
+                knowledge.clone(),
+                Opening::unattended(knowledge, &setup.goals, &today, setup.limits),
             )
+            .learn_from(cases)
         })),
     }
 }
@@ -426,27 +424,14 @@ fn asking(knowledge: &Arc<KnowledgeBase>, setup: &Setup) -> Asking {
 fn opening<'a>(
     knowledge: &KnowledgeBase,
     setup: &'a Setup,
-    script: &Script,
+    script: &'a Script,
     asking: &Asking,
 ) -> Opening<'a> {
-    let revised = script.events().filter_map(|event| match event {
-        Event::Tell(Fact { statement, .. }) | Event::Forget(statement) => {
-            Some(statement.predicate())
-        }
-        Event::Find(_) | Event::Strategy(_) => None,
-    });
-    let inputs = Inputs {
-        strategy: script.opening_strategy.or(setup.strategy).unwrap_or(knowledge.strategy),
-        facts: script.opening_facts().to_vec(),
-        revised: revised.collect(),
-        has_events: script.events().any(|event| !matches!(event, Event::Find(_))),
-    };
     Opening {
         goals: &setup.goals,
-        inputs,
+        facts: script.opening_facts(),
+        strategy: script.opening_strategy.or(setup.strategy).unwrap_or(knowledge.strategy),
         asking: asking.clone(),
         limits: setup.limits,
-        tiering: if script.has_interruptions() { Tiering::NetworkOnly } else { Tiering::USUAL },
-        checkpoint: None,
     }
 }

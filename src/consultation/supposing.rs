@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Consultation, Entry};
+use super::{Consultation, Entry, Script};
 use crate::engine::{Budget, Stop};
 use crate::knowledge::Answer;
 use crate::term::Atom;
@@ -22,13 +22,25 @@ impl Consultation {
         let mut journal = self.journal.clone();
         journal
             .extend(answers.iter().map(|(key, answer)| Entry::Answer(key.clone(), answer.clone())));
-        let mut copy = Self::on(
-            self.knowledge().clone(),
-            self.setup.clone(),
+        let script = Script::of(self.knowledge(), &self.setup, &journal);
+        let (engine, transcript) =
+            self.restart(self.knowledge().clone(), &script, script.begins_as(&self.script));
+        let (setup, asking, unseen) =
+            (self.setup.clone(), self.asking.clone(), self.unseen.clone());
+        let (undone, checkpoints, refused) = Default::default();
+        let mut copy = Self {
+            setup,
             journal,
-            self.asking.clone(),
-            Some(self),
-        );
+            undone,
+            script,
+            asking,
+            checkpoints,
+            refused,
+            unseen,
+            engine,
+            stop: Stop::Paused,
+            transcript,
+        };
         copy.advance(budget);
         // Seeking a goal afresh would get round a `halt`.
         let is_goal =

@@ -61,8 +61,8 @@ impl Transcript {
         let instances =
             engine.goals().iter().filter(|_| is_at_rest).flat_map(|goal| engine.instances(goal));
         for belief in instances
+            .filter(|&belief| engine.bounds(belief).is_true())
             .map(|belief| engine.belief(belief))
-            .filter(|belief| belief.bounds.is_true())
             .take(MAX_ANNOUNCED)
         {
             if self.announced.insert(belief.statement.clone(), belief.bounds.low)

@@ -1,6 +1,5 @@
-//! Nodes kept in a vector and named by small numbers. A freed number is used again.
+//! Values kept in a vector and named by small numbers. A freed number is used again.
 
-use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
 pub(super) trait Id: Copy {
@@ -40,42 +39,37 @@ impl<I, T> Default for Arena<I, T> {
 }
 
 impl<I: Id, T> Arena<I, T> {
-    pub fn add(&mut self, node: T) -> I {
+    pub fn add(&mut self, value: T) -> I {
         let id = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
             I::from_index(self.slots.len() - 1)
         });
-        self.slots[id.index()] = Some(node);
+        self.slots[id.index()] = Some(value);
         id
+    }
+
+    /// The number that the next value will get.
+    pub fn next_id(&self) -> I {
+        self.free.last().copied().unwrap_or(I::from_index(self.slots.len()))
+    }
+
+    pub fn remove(&mut self, id: I) -> Option<T> {
+        let value = self.slots[id.index()].take()?;
+        self.free.push(id);
+        Some(value)
     }
 
     pub fn len(&self) -> usize {
         self.slots.len() - self.free.len()
     }
 
-    pub fn has(&self, id: I) -> bool {
-        self.slots[id.index()].is_some()
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.slots[id.index()].as_ref()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (I, &T)> {
-        self.slots
-            .iter()
-            .enumerate()
-            .filter_map(|(at, slot)| Some((I::from_index(at), slot.as_ref()?)))
-    }
-
-    pub fn retain(&mut self, mut keep: impl FnMut(I, &mut T) -> bool) {
-        for (at, slot) in self.slots.iter_mut().enumerate().rev() {
-            if slot.as_mut().is_some_and(|node| !keep(I::from_index(at), node)) {
-                *slot = None;
-                self.free.push(I::from_index(at));
-            }
-        }
-    }
-
-    /// An empty set of this arena's nodes.
-    pub fn marks(&self) -> Marks<I> {
-        Marks(vec![false; self.slots.len()], PhantomData)
+        let slots = self.slots.iter().enumerate();
+        slots.filter_map(|(at, slot)| Some((I::from_index(at), slot.as_ref()?)))
     }
 }
 
@@ -83,25 +77,16 @@ impl<I: Id, T> Index<I> for Arena<I, T> {
     type Output = T;
 
     fn index(&self, id: I) -> &T {
-        self.slots[id.index()].as_ref().expect("the sweep leaves no link to a freed node")
+        self.get(id).expect("nothing keeps the number of a removed value")
     }
 }
 
 impl<I: Id, T> IndexMut<I> for Arena<I, T> {
     fn index_mut(&mut self, id: I) -> &mut T {
-        self.slots[id.index()].as_mut().expect("the sweep leaves no link to a freed node")
+        self.slots[id.index()].as_mut().expect("nothing keeps the number of a removed value")
     }
 }
 
-pub(super) struct Marks<I>(Vec<bool>, PhantomData<I>);
-
-impl<I: Id> Marks<I> {
-    /// Whether `id` was unmarked until now.
-    pub fn insert(&mut self, id: I) -> bool {
-        !std::mem::replace(&mut self.0[id.index()], true)
-    }
-
-    pub fn contains(&self, id: I) -> bool {
-        self.0[id.index()]
-    }
+pub(super) fn hash(value: impl std::hash::Hash) -> u64 {
+    std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, value)
 }

@@ -74,6 +74,19 @@ impl Bounds {
         Self { low: self.low.max(other.low), high: self.high.max(other.high) }
     }
 
+    /// The bounds of "at least `quorum` of these hold".
+    pub fn nth_best(all: &[Self], quorum: usize) -> Self {
+        if quorum == 1 {
+            return all.iter().copied().fold(Self::FALSE, Self::or);
+        }
+        let nth = |end: fn(&Self) -> Certainty| {
+            let mut ends: Vec<Certainty> = all.iter().map(end).collect();
+            ends.sort_by(|a, b| b.figure().total_cmp(&a.figure()));
+            ends.get(quorum - 1).copied().unwrap_or(Certainty::FALSE)
+        };
+        Self { low: nth(|bounds| bounds.low), high: nth(|bounds| bounds.high) }
+    }
+
     pub fn negated(self, negation: Negation) -> Self {
         match negation {
             Negation::Not => Self { low: -self.high, high: -self.low },

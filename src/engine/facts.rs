@@ -1,13 +1,11 @@
 //! Reads working memory and the goals.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashSet;
 
 use super::backward::Concern;
+use super::memory::{Kind, Memory};
 use super::{
-    Belief, BeliefId, Bounds, CallId, Contradiction, Engine, Goal, Ground, Instances, Kind,
-    TimeTag, Truth,
+    AttributeId, Belief, BeliefId, Bounds, Contradiction, Engine, Goal, Ground, TimeTag, Truth,
 };
 use crate::knowledge::Attributes;
 use crate::term::{Atom, Number, Term, Variable};
@@ -16,77 +14,80 @@ use crate::term::{Atom, Number, Term, Variable};
 const MAX_LISTED_AT_LIMIT: usize = 1_000;
 
 impl Engine {
-    /// A fact of the plain tier's database has no belief of its own, so one is made up for it.
-    pub fn belief(&self, id: BeliefId) -> Cow<'_, Belief> {
-        match self.network.database.as_ref().zip(id.place_in_database()) {
-            Some((database, place)) => Cow::Owned(database.belief(place, &self.knowledge)),
-            None => Cow::Borrowed(&self.network[id]),
+    pub(super) fn memory(&self) -> &Memory {
+        &self.network.matcher.memory
+    }
+
+    pub fn belief(&self, id: BeliefId) -> Belief {
+        let memory = self.memory();
+        Belief {
+            statement: memory.statement(id),
+            bounds: memory.bounds(id),
+            tag: memory.tag(id),
+            denied: memory[id].denied,
         }
     }
 
     pub fn statement(&self, id: BeliefId) -> Atom {
-        self.belief(id).statement.clone()
+        self.memory().statement(id)
     }
 
     pub fn bounds(&self, id: BeliefId) -> Bounds {
-        if id.place_in_database().is_some() { Bounds::TRUE } else { self.network[id].bounds }
+        self.memory().bounds(id)
     }
 
     pub fn find_belief(&self, statement: &Atom) -> Option<BeliefId> {
-        self.network
-            .find_belief(statement)
-            .or_else(|| self.network.database.as_ref()?.find(statement))
+        self.memory().find(statement)
     }
 
     /// Working memory, oldest first: what is true, and what is known to be false.
     pub fn facts(&self) -> impl DoubleEndedIterator<Item = BeliefId> {
-        let plain = self.network.database.iter().flat_map(|database| database.facts());
-        plain.chain(self.network.facts().filter(|&id| self.is_in_memory(id)))
+        self.memory().facts().filter(|&id| self.is_in_memory(id))
     }
 
     /// A fact that has lapsed keeps its time tag until the network is quiet, in case it recovers.
     pub fn is_in_memory(&self, id: BeliefId) -> bool {
-        let belief = self.belief(id);
-        belief.tag.is_some()
-            && if belief.denied { belief.bounds.is_false() } else { belief.bounds.is_true() }
+        let (memory, bounds) = (self.memory(), self.bounds(id));
+        memory.tag(id).is_some()
+            && if memory[id].denied { bounds.is_false() } else { bounds.is_true() }
     }
 
     pub fn fact_count(&self) -> usize {
-        let plain = self.network.database.as_ref().map_or(0, |database| database.fact_count());
-        if self.upcoming.is_some() { self.facts().count() } else { plain + self.network.fact_count }
+        let memory = self.memory();
+        let has_lapsed = |id: BeliefId| memory.tag(id).is_some() && !self.is_in_memory(id);
+        memory.fact_count
+            - memory.uncommitted().iter().filter(|change| has_lapsed(change.belief)).count()
     }
 
     /// The latest time tag.
     pub fn clock(&self) -> TimeTag {
-        self.network
-            .database
-            .iter()
-            .map(|database| database.clock())
-            .fold(self.network.clock, Ord::max)
-    }
-
-    pub fn pattern(&self, call: CallId) -> &Atom {
-        &self.network[call].pattern
-    }
-
-    /// The beliefs that match a call, whatever their truth.
-    pub fn answers(&self, call: CallId) -> impl Iterator<Item = BeliefId> {
-        self.network[call].answers.iter().copied().filter(|&belief| !self.network[belief].retired)
+        self.memory().clock
     }
 
     /// The instances of a goal, whatever their truth.
     pub fn instances<'a>(&'a self, goal: &'a Goal) -> impl Iterator<Item = BeliefId> {
-        let (called, settled) = match &goal.instances {
-            Instances::Call(call) => (Some(self.answers(*call)), &[][..]),
-            Instances::Settled(facts) => (None, &facts[..]),
+        let memory = self.memory();
+        let is_loose = memory
+            .find_table(goal.pattern.predicate())
+            .is_some_and(|table| memory[table].relation.has_loose_rows());
+        // What was proved for another call adds nothing to an answer that has variables in its place.
+        let is_covered = move |id: BeliefId| {
+            let statement = memory.statement(id);
+            let covers = |general: BeliefId| {
+                general != id
+                    && memory.bounds(general) == Bounds::TRUE
+                    && !memory.statement(general).has_wild()
+                    && memory.statement(general).subsumes(&statement)
+            };
+            !memory.is_given(id) && memory.matching(&statement).any(covers)
         };
-        called.into_iter().flatten().chain(settled.iter().copied())
+        memory.matching(&goal.pattern).filter(move |&id| !is_loose || !is_covered(id))
     }
 
     /// Open while the goal still needs an answer; otherwise the truth of its best instance.
     pub fn state(&self, goal: &Goal) -> Truth {
         let instances = || self.instances(goal).map(|belief| self.bounds(belief));
-        let is_pursued = !self.history.is_halted || goal.urgent;
+        let is_pursued = !self.is_halted() || goal.urgent;
         if is_pursued && instances().any(|bounds| Concern::STRENGTH.left_open_by(bounds).is_some())
         {
             return Truth::Open;
@@ -106,18 +107,23 @@ impl Engine {
                     })
                     .take(self.max_listed() - start),
             );
-            // Those of the plain tier's database are all certain, and in order of age.
-            if let Instances::Call(_) = goal.instances {
-                conclusions[start..].sort_by(|&a, &b| {
-                    let (a, b) = (&self.network[a], &self.network[b]);
-                    b.bounds.low.figure().total_cmp(&a.bounds.low.figure()).then(a.tag.cmp(&b.tag))
-                });
-            }
+            conclusions[start..].sort_by(|&a, &b| self.surest_first(a, b));
         }
         if self.knowledge.descriptions.iter().any(|(_, description)| description.is_warning) {
             conclusions.sort_by_cached_key(|&id| !self.is_warning(id));
         }
         conclusions
+    }
+
+    /// The higher certainty first, and then the older fact.
+    pub fn surest_first(&self, a: BeliefId, b: BeliefId) -> std::cmp::Ordering {
+        let [first, second] = [a, b].map(|id| self.bounds(id).low);
+        let by_certainty = if first == second {
+            std::cmp::Ordering::Equal
+        } else {
+            second.figure().total_cmp(&first.figure())
+        };
+        by_certainty.then(self.memory()[a].tag.cmp(&self.memory()[b].tag))
     }
 
     pub fn is_warning(&self, id: BeliefId) -> bool {
@@ -128,9 +134,7 @@ impl Engine {
 
     /// The true statements in working memory, oldest first.
     pub fn true_facts(&self) -> impl Iterator<Item = BeliefId> {
-        let is_statement = |id: BeliefId| {
-            id.place_in_database().is_some() || self.network[id].kind == Kind::Statement
-        };
+        let is_statement = |id: BeliefId| self.memory().kind(id) == Kind::Statement;
         self.facts()
             .filter(move |&id| self.bounds(id).is_true() && is_statement(id))
             .take(self.max_listed())
@@ -146,14 +150,18 @@ impl Engine {
         if !self.goals.is_empty() {
             return self.conclusions();
         }
-        self.true_facts().filter(|&id| self.grounds(id).iter().any(Ground::is_by_rule)).collect()
+        self.true_facts().filter(|&id| self.is_by_rule(id)).collect()
+    }
+
+    /// Whether a rule has concluded or asserted it.
+    pub fn is_by_rule(&self, id: BeliefId) -> bool {
+        matches!(self.memory()[id].reason, super::Reason::Derived { .. } if self.memory().evidence(id).is_none())
+            || self.grounds(id).iter().any(Ground::is_by_rule)
     }
 
     /// The given, told or asserted facts that match.
     pub fn givens(&self, pattern: &Atom) -> impl Iterator<Item = BeliefId> {
-        let is_given =
-            |id: &BeliefId| self.belief(*id).given.iter().any(|given| !given.source.is_derived());
-        self.beliefs_matching(pattern).into_iter().filter(is_given)
+        self.beliefs_matching(pattern).into_iter().filter(|&id| self.memory().is_given(id))
     }
 
     /// The beliefs that match, whatever their truth.
@@ -161,17 +169,7 @@ impl Engine {
         if pattern.is_ground() {
             return self.find_belief(pattern).into_iter().collect();
         }
-        let matching = self
-            .network
-            .beliefs
-            .iter()
-            .filter(|(_, belief)| !belief.retired && pattern.unifies_with(&belief.statement));
-        let mut found: Vec<BeliefId> = matching.map(|(id, _)| id).collect();
-        if let Some(database) = &self.network.database {
-            found.retain(|&belief| database.find(&self.network[belief].statement).is_none());
-            found.splice(0..0, database.matching(pattern));
-        }
-        found
+        self.memory().matching(pattern).collect()
     }
 
     /// The same, where a number that is not whole need agree only to 15 significant digits.
@@ -206,8 +204,13 @@ impl Engine {
     }
 
     /// The certain values of a `single` attribute.
-    pub fn certain_values(&self, values: CallId) -> impl Iterator<Item = BeliefId> {
-        self.network.certain_values(values)
+    pub fn certain_values(&self, attribute: AttributeId) -> impl Iterator<Item = BeliefId> {
+        self.network.certain_values(attribute)
+    }
+
+    /// The pattern for all the values of an attribute.
+    pub fn pattern(&self, attribute: AttributeId) -> &Atom {
+        &self.network.attributes[attribute].values
     }
 }
 
@@ -220,15 +223,12 @@ impl Attributes for Engine {
     /// The surest first.
     fn values_of(&self, attribute: &Atom) -> Vec<Term> {
         let pattern = attribute.with_any_value().canonical();
-        let beliefs = match self.network.find_call(&pattern) {
-            Some(call) => self.answers(call).collect(),
-            None => self.beliefs_matching(&pattern),
+        let memory = self.memory();
+        let is_known = |&id: &BeliefId| {
+            memory.bounds(id).is_true() && memory.tuple(id).iter().all(|value| value.is_definite())
         };
-        let mut known: Vec<_> = beliefs.into_iter().map(|id| self.belief(id)).collect();
-        known.retain(|belief| belief.bounds.is_true() && belief.statement.is_definite());
-        known.sort_by(|a, b| {
-            b.bounds.low.figure().total_cmp(&a.bounds.low.figure()).then(a.tag.cmp(&b.tag))
-        });
-        known.iter().filter_map(|belief| belief.statement.arguments.last().copied()).collect()
+        let mut known: Vec<BeliefId> = memory.matching(&pattern).filter(is_known).collect();
+        known.sort_by(|&a, &b| self.surest_first(a, b));
+        known.into_iter().filter_map(|id| memory.tuple(id).last().copied()).collect()
     }
 }

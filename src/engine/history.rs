@@ -1,4 +1,4 @@
-//! What has happened in a run, apart from working memory. Both tiers write to it.
+//! What has happened in a run, apart from working memory.
 
 use fixedbitset::FixedBitSet;
 

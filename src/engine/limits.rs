@@ -4,7 +4,7 @@ use crate::knowledge::{KnowledgeBase, RuleId};
 use crate::source::listed;
 use crate::term::Predicate;
 
-/// A step is one fact tried in the plain tier. An update of a node in the network takes this many.
+/// A step is one row tried in a join. So many of them make one unit of a [`Budget`].
 pub(super) const STEPS_IN_UPDATE: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,18 @@ pub(crate) struct Limits {
     pub depth: u64,
     /// Steps between two questions. It stops what is slow but stays within the other limits.
     pub work: u64,
+}
+
+/// How much the engine may do before it pauses. It is spent as the engine runs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub firings: u64,
+    /// Pieces of work, each of a few steps.
+    pub work: u64,
+}
+
+impl Budget {
+    pub const UNLIMITED: Self = Self { firings: u64::MAX, work: u64::MAX };
 }
 
 impl Default for Limits {

@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use super::demand::MAX_WORK;
 use super::{Engine, GoalStack, Motive};
 use crate::knowledge::{Answer, Look, Question, QuestionKind};
 use crate::term::{Atom, Plain, Term};
@@ -64,22 +63,21 @@ impl Engine {
             let given = line.arguments[..line.arguments.len() - results.len() - 1]
                 .iter()
                 .map(|&variable| bindings.resolve(variable));
-            let call = copy
-                .network
-                .standing_call(Atom::new(line.name, given.chain(results)).with_any_value());
-            copy.deduce(&mut MAX_WORK.clone()).ok_or(Unsettled::NoLine)?;
-            if let Some(found) = copy.answers(call).find(|&id| copy.bounds(id).is_true()) {
-                return copy.statement(found).arguments.last().copied().ok_or(Unsettled::NoLine);
+            let call = Atom::new(line.name, given.chain(results)).with_any_value();
+            copy.network.call_for(&call);
+            copy.deduce().then_some(()).ok_or(Unsettled::NoLine)?;
+            if let Some(found) = copy.answers(&call).find(|found| found.bounds.is_true()) {
+                return found.statement.arguments.last().copied().ok_or(Unsettled::NoLine);
             }
             // As in a `decide`, a line that cannot be ruled out does not fall through.
             if let Some(fault) = copy
-                .branches(call)
+                .branches(&call)
                 .into_iter()
                 .flat_map(|attempt| attempt.findings)
                 .find_map(|finding| finding.fault)
             {
                 return Err(Unsettled::NoAnswer(fault.to_string()));
-            } else if copy.answers(call).any(|id| !copy.bounds(id).is_false()) {
+            } else if copy.answers(&call).any(|found| !found.bounds.is_false()) {
                 break;
             }
         }
@@ -118,20 +116,20 @@ impl Engine {
     /// Calls for what the advice names, and says whether any of that is new.
     pub(super) fn call_for_advice(&mut self) -> bool {
         let mut patterns = self.named_in_advice();
-        patterns.retain(|(_, pattern)| self.network.find_call(pattern).is_none());
-        patterns.iter().for_each(|(_, pattern)| _ = self.network.standing_call(pattern.clone()));
+        patterns.retain(|(_, pattern)| !self.network.matcher.is_called(pattern));
+        patterns.iter().for_each(|(_, pattern)| _ = self.network.call_for(pattern));
         !patterns.is_empty()
     }
 
     /// A question that the advice needs and that a command can answer. None is put to the person.
     pub(super) fn search_for_advice(&self) -> Option<GoalStack> {
         self.named_in_advice().into_iter().find_map(|(conclusion, pattern)| {
-            let lead = self.search_for(self.network.find_call(&pattern)?)?;
-            let can_be_seen = !self.knowledge.question_for(&lead.key)?.looks.is_empty();
+            let stack = self.search().for_pattern(&pattern)?;
+            let can_be_seen = !self.knowledge.question_for(&stack.key)?.looks.is_empty();
             can_be_seen.then_some(GoalStack {
                 motive: Motive::Advice(conclusion),
-                merit: None,
-                ..lead
+                rationale: None,
+                ..stack
             })
         })
     }

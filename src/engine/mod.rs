@@ -1,52 +1,49 @@
 //! The inference engine. It does no I/O and never blocks: [`Engine::run`] advances it, and says
 //! why it stopped.
 //!
-//! Forward chaining is the [`network`], which keeps [`Bounds`] on every statement that could be
-//! true. Backward chaining is a walk over that same network, from a goal whose bounds are still
-//! apart to a question that would narrow them. What no question can reach is run beforehand by the
-//! [`plain`] tier, if there is much of it.
+//! [`memory`] holds every statement that could be true, with [`Bounds`] on its certainty. The
+//! [`matcher`] joins rules with it. The [`network`] keeps the deductions up to date, and the [`agenda`]
+//! chooses among the productions. When nothing is left to fire, [`backward`] walks from a goal whose
+//! bounds are still apart to a question that would narrow them.
 
 mod agenda;
 mod arena;
 mod backward;
 mod bounds;
-mod demand;
 mod facts;
 mod history;
 mod inspect;
 mod limits;
 mod looks;
+mod matcher;
+mod memory;
 mod network;
-mod opening;
-mod plain;
 mod production;
 mod questions;
-mod strategy;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use backward::{Asking, GoalStack, Motive, PastCaseIndex, Trial};
+pub(crate) use backward::{Asking, GoalStack, Motive, PastCaseIndex, QuestionHistory, Trial};
 pub(crate) use bounds::{Bounds, Truth};
-pub(crate) use inspect::{Attempt, Finding, Ground, Reading};
-pub(crate) use limits::{Limit, Limits};
+pub(crate) use inspect::{Attempt, Finding, Ground, Instance, Instantiation, Reading};
+pub(crate) use limits::{Budget, Limit, Limits};
 pub(crate) use looks::{Output, Sight, Unsettled};
-pub(crate) use network::{
-    Belief, BeliefId, CallId, Contradiction, Firing, Kind, MatchId, Source, TimeTag, TokenId,
-    aggregated, outcomes,
-};
-pub(crate) use opening::{Checkpoint, Opening, Tiering};
-pub(crate) use plain::Inputs;
+pub(crate) use matcher::{Token, outcomes};
+pub(crate) use memory::{AttributeId, Belief, BeliefId, Firing, Source, TimeTag};
+pub(crate) use network::{Contradiction, aggregated};
 
-use crate::knowledge::{Answer, Certainty, KnowledgeBase, Question, RuleId, Strategy};
+use crate::knowledge::{Answer, Certainty, Fact, KnowledgeBase, Question, RuleId, Strategy};
 use crate::source::Diagnostic;
 use crate::term::{self, Atom, Term};
-use agenda::Agenda;
-use backward::QuestionHistory;
-use history::History;
+use agenda::{Agenda, Overrun};
+use backward::Search;
+use limits::{Resource, STEPS_IN_UPDATE};
+use memory::Reason;
 use network::{Network, Progress};
-use plain::Evaluation;
 
 #[derive(Clone)]
 pub(crate) struct Engine {
@@ -58,35 +55,36 @@ pub(crate) struct Engine {
     /// Whether the goals were named. If not, the conditions of every production are goals too.
     has_named_goals: bool,
     /// The way from a goal to the pending question.
-    lead: Option<GoalStack>,
-    route: QuestionHistory,
+    goal_stack: Option<GoalStack>,
+    questions: QuestionHistory,
     /// The match that was about to fire when the budget ran out.
-    upcoming: Option<MatchId>,
-    history: History,
+    upcoming: Option<Token>,
+    /// A strategy that is to rank the agenda once that is up to date.
+    next_strategy: Option<Strategy>,
     /// Whether it last stopped at a limit.
     has_run_away: bool,
-    /// The plain tier, until it has finished. The network does not begin before then.
-    evaluation: Option<Box<Evaluation>>,
-    inputs: Arc<Inputs>,
     /// The answers that did not come from the user.
     sights: FxHashMap<Atom, Sight>,
     /// The values that were typed or seen.
     foreign: FxHashSet<Term>,
 }
 
-#[derive(Clone)]
-pub(crate) struct Goal {
-    pub pattern: Atom,
-    instances: Instances,
-    /// Added by the user in mid-consultation, so taken up at once, even after a `halt`.
-    urgent: bool,
+/// What an engine starts from, besides the knowledge.
+pub(crate) struct Opening<'a> {
+    /// Unless there are none, they replace those of the knowledge.
+    pub goals: &'a [Atom],
+    /// Told before the first question.
+    pub facts: &'a [Fact],
+    pub strategy: Strategy,
+    pub asking: Asking,
+    pub limits: Limits,
 }
 
 #[derive(Clone)]
-enum Instances {
-    Call(CallId),
-    /// The plain tier has found them all.
-    Settled(Arc<[BeliefId]>),
+pub(crate) struct Goal {
+    pub pattern: Atom,
+    /// Added by the user in mid-consultation, so taken up at once, even after a `halt`.
+    urgent: bool,
 }
 
 /// Why the engine stopped.
@@ -101,95 +99,149 @@ pub(crate) enum Stop {
     Paused,
 }
 
-/// How much the engine may do before it pauses. It is spent as the engine runs.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget {
-    pub firings: u64,
-    /// Updates of a node in the network.
-    pub work: u64,
-}
-
-impl Budget {
-    pub const UNLIMITED: Self = Self { firings: u64::MAX, work: u64::MAX };
+impl<'a> Opening<'a> {
+    /// For an engine that no person consults, so asks in the order that is cheapest to find.
+    pub fn unattended(
+        knowledge: &KnowledgeBase,
+        goals: &'a [Atom],
+        facts: &'a [Fact],
+        limits: Limits,
+    ) -> Self {
+        Self { goals, facts, strategy: knowledge.strategy, asking: Asking::Written, limits }
+    }
 }
 
 impl Engine {
+    pub fn new(knowledge: Arc<KnowledgeBase>, opening: Opening) -> Self {
+        let goals = if opening.goals.is_empty() { &knowledge.goals } else { opening.goals };
+        let mut network = Network::new(knowledge.clone(), opening.limits);
+        opening
+            .facts
+            .iter()
+            .for_each(|fact| network.give(&fact.statement, fact.certainty, Reason::Told));
+        goals.iter().for_each(|goal| _ = network.call_for(goal));
+        Self {
+            agenda: Agenda::new(&network.matcher, opening.strategy, opening.limits.facts),
+            network,
+            asking: opening.asking,
+            goals: goals
+                .iter()
+                .map(|pattern| Goal { pattern: pattern.clone(), urgent: false })
+                .collect(),
+            has_named_goals: knowledge.has_own_goals || !opening.goals.is_empty(),
+            goal_stack: None,
+            questions: QuestionHistory::default(),
+            upcoming: None,
+            next_strategy: None,
+            has_run_away: false,
+            sights: FxHashMap::default(),
+            foreign: FxHashSet::default(),
+            knowledge,
+        }
+    }
+
     pub fn run(&mut self, budget: &mut Budget) -> Stop {
-        let stop = self.cycle(budget);
+        // What was done with terms since the last run is none of this one's work.
+        term::take_steps();
+        self.upcoming = None;
+        // Whatever could change the question has dropped the goal stack, so there is no need to search again.
+        let stop = match &self.goal_stack {
+            Some(stack) => Stop::Question(stack.key.clone()),
+            None => self.chain_forward(budget).unwrap_or_else(|| self.chain_backward(budget)),
+        };
         self.has_run_away = matches!(stop, Stop::Limit(_));
         stop
     }
 
-    /// The recognise-act cycle: deductions, then the best production, and when nothing is left to
-    /// fire, a search back from the goals for a question.
-    fn cycle(&mut self, budget: &mut Budget) -> Stop {
-        // What was done with terms since the last run is none of this one's work.
-        term::take_steps();
-        // Whatever could change the question has dropped it, so there is no need to search again.
-        if let Some(lead) = &self.lead {
-            return Stop::Question(lead.key.clone());
-        }
-        self.upcoming = None;
-        if let Some(stop) = self.run_evaluation(budget) {
-            return stop;
-        }
+    /// The recognise-act cycle: all the deductions, then the best production, and again. None once
+    /// nothing is left to fire.
+    fn chain_forward(&mut self, budget: &mut Budget) -> Option<Stop> {
+        let knowledge = self.knowledge.clone();
         loop {
-            let next = match self.network.propagate(&mut budget.work) {
-                Progress::OutOfWork => return Stop::Paused,
-                Progress::Exceeded(limit) => return Stop::Limit(limit),
-                Progress::Ready(deduction) => deduction,
-                Progress::Quiet => {
-                    for production in self.network.commit() {
-                        self.activate(production);
-                    }
-                    if let Some(contradiction) = self.network.contradiction() {
-                        return Stop::Contradiction(contradiction);
-                    }
-                    match self.agenda.best(&self.network).filter(|_| !self.history.is_halted) {
-                        Some(production) => production,
-                        None => break,
-                    }
+            match self.network.propagate(budget) {
+                Progress::OutOfWork => return Some(Stop::Paused),
+                Progress::Exceeded(limit) => return Some(Stop::Limit(limit)),
+                Progress::Ready(deduction) => {
+                    self.upcoming = Some(self.network.matches.proof(deduction).clone());
+                    return Some(Stop::Paused);
                 }
-            };
-            if budget.firings == 0 {
-                self.upcoming = Some(next);
-                return Stop::Paused;
+                Progress::Quiet => {}
             }
-            let Network { limits, steps, .. } = &self.network;
-            if let Some(resource) = self.history.exhausted(limits, *steps) {
-                return Stop::Limit(self.history.limit(limits, resource));
+            let start = self.network.steps;
+            let best = self.recognise().unwrap_or_else(|Overrun(resource, clause)| {
+                self.network.exceed(resource, clause);
+                None
+            });
+            if self.network.exceeded.is_some() {
+                continue;
+            } else if let Some(&contradiction) = self.network.contradictions().first() {
+                return Some(Stop::Contradiction(contradiction));
             }
-            budget.firings -= 1;
-            self.fire(next);
-        }
-        self.network.steps = 0;
-        if let Some(key) = self.route.foreseen() {
-            return Stop::Question(key.clone());
-        }
-        self.lead = self.search_backward();
-        if self.lead.is_none() && self.knowledge.has_looks {
-            // Each conclusion's advice is called for once, so this ends.
-            if self.call_for_advice() {
-                return self.cycle(budget);
+            let best = best?;
+            if budget.firings == 0 || budget.work == 0 {
+                self.upcoming = (budget.firings == 0).then(|| best.token.as_written());
+                self.agenda.put_back(best);
+                return Some(Stop::Paused);
             }
-            self.lead = self.search_for_advice();
+            let clock = self.clock();
+            if self.network.count_firing(knowledge[best.token.clause].rule, budget) {
+                self.act(&knowledge, &best.token);
+                self.agenda.note_firing(best, clock);
+            } else {
+                self.agenda.put_back(best);
+            }
+            budget.work =
+                budget.work.saturating_sub(1 + (self.network.steps - start) / STEPS_IN_UPDATE);
         }
-        self.lead.as_ref().map_or(Stop::Done, |lead| Stop::Question(lead.key.clone()))
     }
 
-    fn fire(&mut self, ready: MatchId) {
-        let rule = self.knowledge[self.network[ready].clause].rule;
-        self.history.note_firing(rule);
-        self.network.mark_fired(ready);
-        if self.knowledge[rule].is_production() {
-            self.act(ready);
+    /// With the network quiet, brings the agenda up to date and takes its best match.
+    fn recognise(&mut self) -> Result<Option<Box<agenda::Activation>>, Overrun> {
+        let Self { network, agenda, .. } = self;
+        network.commit();
+        agenda.max_steps = network.limits.work_with_margin().saturating_sub(network.steps);
+        agenda.update(&network.matcher)?;
+        network.tidy();
+        self.next_strategy
+            .take()
+            .map_or(Ok(()), |strategy| agenda.set_strategy(&network.matcher, strategy))?;
+        let is_stopped = network.history.is_halted || !network.contradictions().is_empty();
+        let best = if is_stopped { None } else { agenda.select(&network.matcher)? };
+        network.steps += std::mem::take(&mut agenda.join.report.steps);
+        agenda.join.report.faults.drain(..).for_each(|suspicion| network.examine(suspicion));
+        Ok(best)
+    }
+
+    fn chain_backward(&mut self, budget: &mut Budget) -> Stop {
+        self.network.rest();
+        if let Some(key) = self.questions.foreseen() {
+            return Stop::Question(key.clone());
         }
+        let mut search = self.search();
+        let found = search.for_goals(&self.goals, self.has_named_goals);
+        if let Some(clause) = search.cut_off().filter(|_| found.is_none()) {
+            self.network.exceed(Resource::Work, clause);
+            return self.run(budget);
+        }
+        self.goal_stack = found;
+        if self.goal_stack.is_none() && self.knowledge.has_looks {
+            // Each conclusion's advice is called for once, so this ends.
+            if self.call_for_advice() {
+                return self.run(budget);
+            }
+            self.goal_stack = self.search_for_advice();
+        }
+        self.goal_stack.as_ref().map_or(Stop::Done, |stack| Stop::Question(stack.key.clone()))
+    }
+
+    fn search(&self) -> Search<'_> {
+        Search::new(&self.network, &self.asking, self.questions.last_trials())
     }
 
     pub fn answer(&mut self, key: &Atom, answer: Answer) {
-        self.route.advance(key, &answer, self.lead.take());
-        if let Asking::Fewest(Some(precedents)) = &mut self.asking {
-            precedents.narrow(key, &answer);
+        self.questions.advance(key, &answer, self.goal_stack.take());
+        if let Asking::Fewest(Some(cases)) = &mut self.asking {
+            cases.narrow(key, &answer);
         }
         match &answer {
             Answer::Value(value) => _ = self.foreign.insert(*value),
@@ -203,28 +255,79 @@ impl Engine {
         self.network.answer(key, answer);
     }
 
-    pub fn tell(&mut self, statement: Atom, certainty: Certainty) {
-        self.lead = None;
-        self.network.give(statement, certainty, Source::Told);
+    pub fn tell(&mut self, statement: &Atom, certainty: Certainty) {
+        self.goal_stack = None;
+        self.network.give(statement, certainty, Reason::Told);
     }
 
     /// Takes back the given, told or asserted facts that match.
     pub fn forget(&mut self, pattern: &Atom) {
-        self.lead = None;
-        self.network.withdraw(pattern);
+        self.goal_stack = None;
+        let table = self.network.table_of(pattern);
+        self.network.withdraw(table, &pattern.arguments);
     }
 
     /// Adds a goal, to be pursued before the others.
     pub fn find(&mut self, pattern: &Atom) {
-        self.lead = None;
+        self.goal_stack = None;
         let pattern = pattern.clone().canonical();
+        self.network.call_for(&pattern);
         match self.goals.iter_mut().find(|goal| goal.pattern.clone().canonical() == pattern) {
             Some(goal) => goal.urgent = true,
-            None => {
-                let instances = self.instances_of(&pattern, false);
-                self.goals.push(Goal { pattern, instances, urgent: true });
-            }
+            None => self.goals.push(Goal { pattern, urgent: true }),
         }
+    }
+
+    pub fn set_strategy(&mut self, strategy: Strategy) {
+        (self.goal_stack, self.next_strategy) = (None, Some(strategy));
+    }
+
+    /// From now on, it and its copies share each table until one of them changes it.
+    pub fn share(&mut self) {
+        self.network.matcher.memory.share();
+    }
+
+    pub fn question_history(&self) -> &QuestionHistory {
+        &self.questions
+    }
+
+    /// Lets a replay skip the search for each question of an `earlier` run, for as long as it will be
+    /// answered the same.
+    pub fn foresee(
+        &mut self,
+        earlier: &QuestionHistory,
+        is_repeated: impl Fn(&Atom, &Answer) -> bool,
+    ) {
+        self.questions.foresee(earlier, is_repeated);
+    }
+
+    /// A copy that has tried the on-demand rules for `patterns`, asking nothing and firing no
+    /// production. None if there is nothing to try, or too much.
+    pub fn having_tried(&self, patterns: &[Atom]) -> Option<Self> {
+        let is_untried = |pattern: &&Atom| {
+            !self.knowledge.on_demand.unifying(pattern).is_empty()
+                && !self.network.matcher.is_called(pattern)
+        };
+        let untried: Vec<&Atom> = patterns.iter().filter(is_untried).collect();
+        if self.upcoming.is_some() || self.network.exceeded.is_some() || untried.is_empty() {
+            return None;
+        }
+        let mut copy = self.clone();
+        untried.into_iter().for_each(|pattern| _ = copy.network.call_for(pattern));
+        copy.deduce().then_some(copy)
+    }
+
+    /// Draws the deductions on a copy, and says whether that took little enough work.
+    fn deduce(&mut self) -> bool {
+        /// A pattern may have endlessly many instances, and the user must not be kept waiting.
+        const MAX_WORK: u64 = 500_000;
+        // The copy is held to that, not to what the run has left.
+        (self.network.steps, self.network.limits.work) = (0, Limits::default().work);
+        term::take_steps();
+        matches!(
+            self.network.propagate(&mut Budget { work: MAX_WORK, ..Budget::UNLIMITED }),
+            Progress::Quiet
+        )
     }
 
     pub fn knowledge(&self) -> &Arc<KnowledgeBase> {
@@ -235,36 +338,32 @@ impl Engine {
         &self.goals
     }
 
-    pub fn lead(&self) -> Option<&GoalStack> {
-        self.lead.as_ref()
-    }
-
-    pub fn upcoming(&self) -> Option<MatchId> {
-        self.upcoming
+    pub fn goal_stack(&self) -> Option<&GoalStack> {
+        self.goal_stack.as_ref()
     }
 
     pub fn is_halted(&self) -> bool {
-        self.history.is_halted
+        self.network.history.is_halted
     }
 
     pub fn fired(&self) -> u64 {
-        self.history().fired
+        self.network.history.fired
     }
 
     pub fn rules_fired(&self) -> impl Iterator<Item = RuleId> {
-        self.history().rules_fired()
+        self.network.history.rules_fired()
     }
 
     pub fn said(&self) -> &[String] {
-        self.history().said()
+        self.network.history.said()
     }
 
     pub fn strategy(&self) -> Strategy {
-        self.agenda.strategy
+        self.next_strategy.unwrap_or(self.agenda.strategy)
     }
 
     /// The arithmetic faults met so far, each once.
     pub fn faults(&self) -> &[Diagnostic] {
-        self.network.faults()
+        &self.network.faults
     }
 }

@@ -3,7 +3,7 @@
 use super::phrasing::Phrasing;
 use super::proof::{MAX_ROWS, Writer};
 use super::{Mark, Row, Target, words};
-use crate::engine::{Attempt, BeliefId, Bounds, CallId, Finding, Kind, Reading};
+use crate::engine::{Attempt, Bounds, Finding, Instance, Reading};
 use crate::knowledge::{Action, Certainty, Provenance, RuleId, RuleKind, StepKind};
 use crate::term::{Atom, Bindings, Variable};
 
@@ -134,14 +134,16 @@ impl Writer<'_> {
         let (only_step, is_alone) = (steps.next().map(|step| &step.kind), steps.next().is_none());
         // A condition that is just one statement needs just one row.
         let subject = match (&finding.readings[..], only_step.filter(|_| is_alone)) {
-            ([Reading::Belief(id)], Some(StepKind::Match(_))) => {
-                Some(self.engine.belief(*id).statement.clone())
+            ([Reading::Belief(instance)], Some(StepKind::Match(_))) => {
+                Some(instance.statement.clone())
             }
             ([Reading::Missing(_)], Some(StepKind::Match(pattern))) => {
                 Some(attempt.bindings.instantiate(pattern).canonical())
             }
-            ([Reading::Absence(call)], Some(_)) => Some(self.engine.pattern(*call).clone())
-                .filter(|atom| self.members(*call).iter().all(|member| member == atom)),
+            ([Reading::Absence(call)], Some(_)) => Some(call.clone()).filter(|atom| {
+                !self.knowledge.helpers.contains_key(&atom.name)
+                    && self.members(call).iter().all(|member| member == atom)
+            }),
             _ => None,
         };
         if let Some(subject) =
@@ -188,24 +190,24 @@ impl Writer<'_> {
     }
 
     /// The statements that match a call and are not false.
-    fn members(&self, call: CallId) -> Vec<Atom> {
-        let beliefs = self.engine.answers(call).map(|belief| self.engine.belief(belief));
-        beliefs
-            .filter(|belief| !belief.bounds.is_false())
+    fn members(&self, call: &Atom) -> Vec<Atom> {
+        self.engine
+            .answers(call)
+            .filter(|member| !member.bounds.is_false())
             .take(MAX_ROWS)
-            .map(|belief| belief.statement.clone())
+            .map(|member| member.statement)
             .collect()
     }
 
     fn readings(&mut self, finding: &Finding, depth: usize, follow: bool) {
-        for &reading in &finding.readings {
+        for reading in &finding.readings {
             match reading {
-                Reading::Belief(id) => self.belief(id, depth, follow),
+                Reading::Belief(instance) => self.belief(instance, depth, follow),
                 Reading::Aggregate(call) => self
                     .engine
                     .answers(call)
-                    .filter(|&member| !self.engine.bounds(member).is_false())
-                    .for_each(|belief| self.belief(belief, depth, follow)),
+                    .filter(|member| !member.bounds.is_false())
+                    .for_each(|member| self.belief(&member, depth, follow)),
                 Reading::Absence(call) | Reading::Missing(call) => self.call(call, depth, follow),
             }
         }
@@ -214,36 +216,28 @@ impl Writer<'_> {
     /// What keeps the other candidates out of the aggregates that a condition read.
     fn left_out(&mut self, finding: &Finding, depth: usize) {
         const MAX_SHOWN: usize = 10;
-        for &reading in &finding.readings {
+        for reading in &finding.readings {
             let Reading::Aggregate(call) = reading else { continue };
-            let others =
-                self.engine.answers(call).filter(|&member| self.engine.bounds(member).is_false());
+            let others = self.engine.answers(call).filter(|member| member.bounds.is_false());
             for attempt in
-                others.take(MAX_SHOWN).flat_map(|belief| self.engine.matched_branches(belief))
+                others.take(MAX_SHOWN).flat_map(|member| self.engine.matched_branches(&member))
             {
-                for &reading in attempt.findings.iter().flat_map(|finding| &finding.readings) {
-                    match reading {
-                        Reading::Belief(id) if self.engine.belief(id).bounds.is_true() => {}
-                        _ => self.readings(
-                            &Finding { readings: vec![reading], ..Finding::default() },
-                            depth,
-                            true,
-                        ),
-                    }
-                }
+                let mut readings: Vec<Reading> =
+                    attempt.findings.into_iter().flat_map(|finding| finding.readings).collect();
+                readings.retain(|reading| !matches!(reading, Reading::Belief(instance) if instance.bounds.is_true()));
+                self.readings(&Finding { readings, ..Finding::default() }, depth, true);
             }
         }
     }
 
-    pub fn belief(&mut self, id: BeliefId, depth: usize, follow: bool) {
-        let belief = self.engine.belief(id);
+    pub fn belief(&mut self, belief: &Instance, depth: usize, follow: bool) {
         if self.rows.len() >= MAX_ROWS {
-            return;
+            return self.has_left_out = true;
         }
-        if !matches!(belief.kind, Kind::Helper { .. }) {
+        if !self.knowledge.helpers.contains_key(&belief.statement.name) {
             return self.statement(&belief.statement, depth, follow);
         }
-        let mut branches = self.engine.matched_branches(id);
+        let mut branches = self.engine.matched_branches(belief);
         // Once it holds, a branch matters only if it is true or could still make it stronger.
         branches.retain(|attempt| {
             attempt.bounds.is_true()
@@ -256,9 +250,8 @@ impl Writer<'_> {
             .for_each(|finding| self.readings(finding, depth, follow));
     }
 
-    fn call(&mut self, call: CallId, depth: usize, follow: bool) {
-        let pattern = self.engine.pattern(call);
-        if let Some(helper) = self.knowledge.helpers.get(&pattern.name) {
+    fn call(&mut self, call: &Atom, depth: usize, follow: bool) {
+        if let Some(helper) = self.knowledge.helpers.get(&call.name) {
             if helper.purpose.is_some() {
                 return self.overriders(call, depth, follow);
             }
@@ -270,7 +263,7 @@ impl Writer<'_> {
                 .for_each(|finding| self.readings(finding, depth, follow));
         }
         let members = self.members(call);
-        let statements = if members.is_empty() { std::slice::from_ref(pattern) } else { &members };
+        let statements = if members.is_empty() { std::slice::from_ref(call) } else { &members };
         statements.iter().for_each(|statement| self.statement(statement, depth, follow));
     }
 

@@ -3,7 +3,7 @@
 use super::conditions::Follow;
 use super::proof::Writer;
 use super::{Explanation, Mark, Row, Target, words};
-use crate::engine::{BeliefId, Contradiction, Engine, Ground, Source};
+use crate::engine::{Attempt, BeliefId, Contradiction, Engine, Ground, Source};
 use crate::knowledge::{Certainty, Provenance, RuleKind};
 use crate::source::listed;
 use crate::term::{Atom, Symbol};
@@ -32,8 +32,8 @@ pub(crate) fn contradiction_summary(engine: &Engine, clash: Contradiction) -> St
                 listed(values, "and")
             )
         }
-        Contradiction::Constraint(id) => {
-            let attempt = engine.attempt_of(id);
+        Contradiction::Constraint(_) => {
+            let Some(attempt) = violation(engine, clash) else { return String::new() };
             let rule = &knowledge[attempt.rule];
             let message = if let RuleKind::Constraint(message) = &rule.kind {
                 message.fill(&attempt.bindings, engine)
@@ -56,12 +56,16 @@ pub(crate) fn contradiction_summary(engine: &Engine, clash: Contradiction) -> St
     }
 }
 
+fn violation(engine: &Engine, clash: Contradiction) -> Option<Attempt> {
+    engine.violation(clash).map(|found| engine.attempt(found.token()))
+}
+
 /// If the rows of a DMN table disagree, the values that they give.
 fn disagreeing(engine: &Engine, clash: Contradiction) -> Vec<BeliefId> {
-    let (knowledge, Contradiction::Constraint(id)) = (engine.knowledge(), clash) else {
+    let (knowledge, Some(found)) = (engine.knowledge(), engine.violation(clash)) else {
         return Vec::new();
     };
-    let Provenance::Agreement(decision) = knowledge[engine.rule_of(id)].provenance else {
+    let Provenance::Agreement(decision) = knowledge[found.rule].provenance else {
         return Vec::new();
     };
     let values =
@@ -73,10 +77,8 @@ fn disagreeing(engine: &Engine, clash: Contradiction) -> Vec<BeliefId> {
 fn origin(engine: &Engine, id: BeliefId, certainty: Certainty) -> String {
     let knowledge = engine.knowledge();
     match engine.grounds(id).into_iter().find(|ground| ground.contribution() == certainty) {
-        Some(Ground::Rule { by, .. }) => words::rule(knowledge, engine.rule_of(by)),
-        Some(Ground::Given(Source::Asserted(rule) | Source::Derived(rule), _)) => {
-            words::rule(knowledge, rule)
-        }
+        Some(Ground::Rule { by, .. }) => words::rule(knowledge, by.rule),
+        Some(Ground::Given(Source::Asserted(rule), _)) => words::rule(knowledge, rule),
         Some(Ground::Given(Source::File(span), _)) => {
             format!("the fact at {}", knowledge.sources.place(span))
         }
@@ -101,10 +103,11 @@ fn proofs(engine: &Engine, clash: Contradiction) -> Explanation {
         _ if let values @ [_, ..] = &disagreeing(engine, clash)[..] => {
             values.iter().for_each(|&id| writer.statement(&engine.statement(id), 0, true))
         }
-        Contradiction::Constraint(id) => {
-            let attempt = engine.attempt_of(id);
-            writer.rows.push(writer.rule_row(&attempt, 0, "by"));
-            writer.conditions(&attempt, 1, Follow::All);
+        Contradiction::Constraint(_) => {
+            if let Some(attempt) = violation(engine, clash) {
+                writer.rows.push(writer.rule_row(&attempt, 0, "by"));
+                writer.conditions(&attempt, 1, Follow::All);
+            }
         }
     }
     writer.finish(contradiction_summary(engine, clash))
@@ -119,13 +122,6 @@ fn statements_in(rows: &[Row]) -> impl Iterator<Item = Atom> {
 
 pub(crate) fn contradiction(engine: &Engine, clash: Contradiction) -> Explanation {
     let mut explanation = proofs(engine, clash);
-    let untraced: Vec<Atom> =
-        statements_in(&explanation.rows).filter(|atom| engine.is_untraced(atom)).collect();
-    if !untraced.is_empty()
-        && let Some(traced) = engine.having_tried(&untraced)
-    {
-        explanation = proofs(&traced, clash);
-    }
     let behind = said_behind(engine, clash, &explanation.rows);
     let (heading, advice) = match behind.is_empty() {
         true => {

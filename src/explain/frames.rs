@@ -1,7 +1,7 @@
 //! Explains inheritance in the words of frames, not of the rules that they are lowered to.
 
 use super::proof::{MAX_ROWS, Writer};
-use crate::engine::{BeliefId, CallId, Reading};
+use crate::engine::{Instance, Reading};
 use crate::knowledge::{KnowledgeBase, Provenance, Purpose, Rule};
 use crate::term::Atom;
 
@@ -43,26 +43,25 @@ pub(super) fn overriding(
 
 impl Writer<'_> {
     /// The statements that override a default, or may yet.
-    pub fn overriders(&mut self, call: CallId, depth: usize, follow: bool) {
+    pub fn overriders(&mut self, call: &Atom, depth: usize, follow: bool) {
         let engine = self.engine;
-        let (mut pending, mut seen): (Vec<BeliefId>, _) =
+        let (mut pending, mut seen): (Vec<Instance>, _) =
             (engine.answers(call).collect(), Vec::new());
-        while let Some(id) = pending.pop().filter(|_| seen.len() < MAX_ROWS) {
-            let belief = engine.belief(id);
-            if seen.contains(&id) {
+        while let Some(belief) = pending.pop().filter(|_| seen.len() < MAX_ROWS) {
+            if seen.contains(&belief.statement) {
                 continue;
             }
-            seen.push(id);
+            seen.push(belief.statement.clone());
             if self
                 .knowledge
                 .helpers
                 .get(&belief.statement.name)
                 .is_none_or(|helper| helper.purpose.is_none())
             {
-                self.belief(id, depth, follow);
+                self.belief(&belief, depth, follow);
                 continue;
             }
-            let mut branches = engine.matched_branches(id);
+            let mut branches = engine.matched_branches(&belief);
             branches.retain(|attempt| {
                 attempt.bounds.is_true() || !belief.bounds.is_true() && attempt.bounds.may_be_true()
             });
@@ -70,8 +69,8 @@ impl Writer<'_> {
                 .iter()
                 .flat_map(|attempt| &attempt.findings)
                 .flat_map(|finding| &finding.readings);
-            pending.extend(readings.rev().filter_map(|reading| match *reading {
-                Reading::Belief(id) => Some(id),
+            pending.extend(readings.rev().filter_map(|reading| match reading {
+                Reading::Belief(instance) => Some(instance.clone()),
                 _ => None,
             }));
         }

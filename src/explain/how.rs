@@ -9,25 +9,8 @@ use crate::term::Atom;
 
 /// The proof of each true instance of `patterns`. With none, what stands in the way.
 pub(crate) fn how(engine: &Engine, patterns: &[Atom]) -> Explanation {
-    how_as_tried(engine.having_tried(patterns).as_ref().unwrap_or(engine), patterns)
-}
-
-/// A proof of each statement by itself. They share one copy of the engine, as long as that lasts.
-pub(crate) fn how_each<'a>(
-    engine: &'a Engine,
-    statements: &'a [Atom],
-) -> impl Iterator<Item = Explanation> {
-    let mut tried: Option<Engine> = None;
-    statements.chunks(1).map(move |statement| {
-        tried = tried
-            .take()
-            .and_then(|copy| copy.having_also_tried(statement))
-            .or_else(|| engine.having_tried(statement));
-        how_as_tried(tried.as_ref().unwrap_or(engine), statement)
-    })
-}
-
-fn how_as_tried(engine: &Engine, patterns: &[Atom]) -> Explanation {
+    let tried = engine.having_tried(patterns);
+    let engine = tried.as_ref().unwrap_or(engine);
     let beliefs = patterns
         .iter()
         .flat_map(|pattern| engine.beliefs_matching(pattern))

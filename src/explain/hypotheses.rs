@@ -123,7 +123,7 @@ impl Hypothesis {
                 format!("the evidence comes to only {}", self.bounds.high)
             }
             Some(Ground::Rule { by, .. }) => {
-                format!("{} is against it", words::rule(knowledge, engine.rule_of(*by)))
+                format!("{} is against it", words::rule(knowledge, by.rule))
             }
             Some(Ground::Given(..)) => "given as false".to_owned(),
             None => self
@@ -149,8 +149,8 @@ impl Hypothesis {
         });
         let (token, _, clause, place) = tokens
             .rev()
-            .max_by_key(|&(token, met, ..)| (!engine.outlook(token).is_false(), met))?;
-        let mut attempt = engine.attempt(token);
+            .max_by_key(|(token, met, ..)| (!engine.outlook(token).is_false(), *met))?;
+        let mut attempt = engine.attempt(&token);
         let conclusion = &knowledge[clause].conclusions[place].statement;
         attempt.bindings.match_atom(conclusion, &self.statement);
         Some(attempt)
@@ -162,9 +162,9 @@ fn answer_behind(engine: &Engine, attempt: &Attempt) -> Option<String> {
     let outlook = Some(attempt.bounds.truth());
     let culprit =
         attempt.findings.iter().find(|finding| finding.bounds.map(Bounds::truth) == outlook)?;
-    let statement = match culprit.readings[..] {
-        [Reading::Belief(id)] => &engine.belief(id).statement,
-        [Reading::Absence(call) | Reading::Missing(call)] => engine.pattern(call),
+    let statement = match &culprit.readings[..] {
+        [Reading::Belief(instance)] => &instance.statement,
+        [Reading::Absence(call) | Reading::Missing(call)] => call,
         _ => return None,
     };
     let (key, answer) = engine.inquiry_about(statement)?;

@@ -202,7 +202,7 @@ pub(crate) fn null_warnings(engine: &Engine) -> Vec<String> {
         let (mut inputs, mut lines, mut has_applied) = (Vec::new(), Vec::new(), false);
         for line in &decision.lines {
             let own =
-                || engine.nearest_token(line.rule, None).map(|(token, _)| engine.attempt(token));
+                || engine.nearest_token(line.rule, None).map(|(token, _)| engine.attempt(&token));
             let attempt = own().filter(|own| {
                 !line.is_guarded || own.findings[0].bounds.is_some_and(Bounds::is_true)
             });

@@ -21,7 +21,7 @@ pub(crate) mod words;
 mod working;
 
 pub(crate) use contradiction::{contradiction, contradiction_summary};
-pub(crate) use how::{attempt, how, how_each};
+pub(crate) use how::{attempt, how};
 pub(crate) use hypotheses::{Hypothesis, hypotheses, in_the_running};
 pub(crate) use lines::{feel_value, line_text, null_warnings};
 pub(crate) use normal_form::{clause_form, truth_table};

@@ -44,15 +44,19 @@ impl<'a> Phrasing<'a> {
 
     /// An `or` that holds, as just the branches that do.
     pub fn branches_that_hold(&self, number: usize, finding: &Finding) -> Option<String> {
-        let [Reading::Belief(id)] = finding.readings[..] else { return None };
-        let helper = self.knowledge.helpers.get(&self.engine.belief(id).statement.name)?;
+        let [Reading::Belief(instance)] = &finding.readings[..] else { return None };
+        let helper = self.knowledge.helpers.get(&instance.statement.name)?;
         let is_plain_or =
             helper.quorum == 1 && helper.purpose.is_none() && self.worded(number).is_none();
-        let held = (is_plain_or && self.steps_of(number).count() == 1 && finding.bounds?.is_true())
-            .then(|| self.engine.true_branches(id))?;
-        let branches = helper.branches.iter().filter(|branch| held.contains(branch));
-        let parts: Vec<String> = branches
-            .map(|&branch| self.conjunction(self.knowledge[branch].steps.iter(), held.len() > 1))
+        let mut held =
+            (is_plain_or && self.steps_of(number).count() == 1 && finding.bounds?.is_true())
+                .then(|| self.engine.matched_branches(instance))?;
+        held.retain(|branch| branch.bounds.is_true());
+        let parts: Vec<String> = held
+            .iter()
+            .map(|branch| {
+                self.conjunction(self.knowledge[branch.clause].steps.iter(), held.len() > 1)
+            })
             .collect();
         (!parts.is_empty() && parts.len() < helper.branches.len()).then(|| parts.join(", or "))
     }

@@ -31,6 +31,8 @@ pub(super) struct Writer<'a> {
     postponed: VecDeque<Atom>,
     /// The first statement that there was no room to follow.
     cut_short: Option<Atom>,
+    /// Whether there was no room for some of what a condition read.
+    pub has_left_out: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -48,6 +50,7 @@ impl<'a> Writer<'a> {
             followed,
             postponed,
             cut_short: None,
+            has_left_out: false,
         }
     }
 
@@ -63,6 +66,8 @@ impl<'a> Writer<'a> {
                 Mark::Note,
                 format!("This is cut short. `how {phrase}` goes on from there."),
             ));
+        } else if self.has_left_out {
+            self.rows.push(Row::new(0, Mark::Note, "This is cut short."));
         }
         Explanation { title, rows: self.rows }
     }
@@ -137,9 +142,7 @@ impl<'a> Writer<'a> {
             [Ground::Given(Source::Told, _)] if self.knowledge.is_today(statement) => {
                 "the date of this consultation".to_owned()
             }
-            [Ground::Given(source, certainty)] if !source.is_derived() => {
-                self.source(*source, *certainty)
-            }
+            [Ground::Given(source, certainty)] => self.source(*source, *certainty),
             _ => String::new(),
         };
         if is_leaf && grounds.len() <= 1 || !follow {
@@ -170,17 +173,11 @@ impl<'a> Writer<'a> {
         );
         // Further down, a certain rival is reason enough.
         if rival.is_none() || depth == 1 {
-            let length = self.rows.len();
-            let has_rules = !rules.is_empty() || !productions.is_empty();
             self.failed_rules(statement, &rules, depth);
             for (rule, asserted) in productions {
                 if self.rows.len() < MAX_ROWS {
                     self.production(rule, asserted.as_ref(), statement, depth);
                 }
-            }
-            if has_rules && self.rows.len() == length && engine.is_untraced(statement) {
-                let note = "There is too much behind this to go through here.";
-                self.rows.push(Row::new(depth, Mark::Note, note));
             }
         }
         if let Some(rival) = rival {
@@ -207,7 +204,7 @@ impl<'a> Writer<'a> {
         let (engine, knowledge) = (self.engine, self.knowledge);
         let attempt = |&&(_, (clause, place)): &&(Atom, (ClauseId, usize))| {
             let rule = &knowledge[clause].rule;
-            let attempt = engine.attempt(engine.nearest_token(*rule, Some((place, statement)))?.0);
+            let attempt = engine.attempt(&engine.nearest_token(*rule, Some((place, statement)))?.0);
             let is_real = !knowledge[*rule].is_hierarchy() || !attempt.bounds.is_false();
             (is_real && !attempt.bounds.is_true()).then_some((attempt, place))
         };
@@ -294,10 +291,6 @@ impl<'a> Writer<'a> {
                 format!("given{denial} at {}", self.knowledge.sources.place(span))
             }
             Source::Told => format!("you gave this{denial}"),
-            Source::Derived(rule) => format!(
-                "by {}, from more than there is room to show",
-                words::rule(self.knowledge, rule)
-            ),
             Source::Asserted(rule) => {
                 format!("asserted{denial} by {}", words::rule(self.knowledge, rule))
             }
@@ -318,7 +311,7 @@ impl<'a> Writer<'a> {
             }
             Ground::Rule { .. } if self.rows.len() >= MAX_ROWS => return,
             Ground::Rule { by, factor, contribution } => {
-                let attempt = self.engine.attempt_of(*by);
+                let attempt = self.engine.attempt(by.token());
                 let verb = if factor.is_negative() { "against, by" } else { "by" };
                 let mut row = self.rule_row(&attempt, depth, verb);
                 if contribution.abs() != Certainty::TRUE {

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::engine::{Bounds, MatchId, Truth};
+use crate::engine::{Bounds, Instantiation, Truth};
 use crate::knowledge::{Certainty, RuleId};
 use crate::term::Atom;
 
@@ -32,7 +32,7 @@ pub(crate) struct Row {
 pub(crate) enum Target {
     Statement(Atom),
     Rule(RuleId),
-    Match(MatchId),
+    Match(Instantiation),
     Key(Atom),
 }
 

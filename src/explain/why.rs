@@ -62,7 +62,7 @@ fn title(engine: &Engine, lead: &GoalStack) -> String {
 /// If many rules wait on the question, the one being tried is only an example.
 fn crowd(lead: &GoalStack) -> Option<Row> {
     const MANY: usize = 5;
-    let rules = lead.merit.as_ref().map(|merit| merit.rules).filter(|&place| place >= MANY)?;
+    let rules = lead.rationale.as_ref().map(|merit| merit.rules).filter(|&place| place >= MANY)?;
     Some(Row::new(
         0,
         Mark::Plain,
@@ -73,7 +73,7 @@ fn crowd(lead: &GoalStack) -> Option<Row> {
 /// Why this question comes before the others that could be asked.
 fn precedence(engine: &Engine, lead: &GoalStack) -> Vec<Row> {
     let knowledge = engine.knowledge();
-    let Some(merit) = &lead.merit else { return Vec::new() };
+    let Some(merit) = &lead.rationale else { return Vec::new() };
     let say = |text: String| Row::new(0, Mark::Plain, text);
     let Some(runner_up) = &merit.runner_up else {
         // A `when` rule is checked whatever else could be asked, as its motive says.
@@ -82,7 +82,7 @@ fn precedence(engine: &Engine, lead: &GoalStack) -> Vec<Row> {
         return Vec::from_iter(is_for_goal.then(|| say(text.to_owned())));
     };
     let rule = why_levels(engine, lead).first().map_or("its rule".to_owned(), |(trial, _)| {
-        words::rule(knowledge, engine.attempt(trial.token).rule)
+        words::rule(knowledge, engine.attempt(&trial.token).rule)
     });
     let cost = |key| knowledge.question_for(key).map_or(1.0, |question| question.cost);
     let (own, other) = (cost(&lead.key), cost(runner_up));
@@ -148,7 +148,7 @@ fn motive(engine: &Engine, lead: &GoalStack) -> Row {
 
 impl Writer<'_> {
     fn trial(&mut self, trial: &Trial, awaited: usize, level: usize) {
-        let attempt = self.engine.attempt(trial.token);
+        let attempt = self.engine.attempt(&trial.token);
         let verb = if level == 0 { "I am trying" } else { "I need that for" };
         self.rows.push(
             self.rule_row(&attempt, 0, verb)

@@ -54,7 +54,7 @@ pub(crate) fn why_not_rule(engine: &Engine, rule: RuleId) -> Explanation {
     let tried = engine.having_tried(&patterns);
     let (engine, name) = (tried.as_ref().unwrap_or(engine), words::rule(knowledge, rule));
     let mut writer = Writer::new(engine);
-    let Some(attempt) = engine.nearest_token(rule, None).map(|(token, _)| engine.attempt(token))
+    let Some(attempt) = engine.nearest_token(rule, None).map(|(token, _)| engine.attempt(&token))
     else {
         return writer.finish(format!(
             "I have no match of {name} to show; `why not` and what it concludes tries it."
@@ -85,7 +85,7 @@ pub(crate) fn nearest_misses(engine: &Engine) -> Vec<Row> {
             let nearest =
                 engine.nearest_token(knowledge[clause].rule, Some((place, &goal.pattern)));
             if let Some((token, _)) = nearest.filter(|_| conclusion.certainty.is_positive()) {
-                let mut attempt = engine.attempt(token);
+                let mut attempt = engine.attempt(&token);
                 attempt.bindings.match_atom(&conclusion.statement, &goal.pattern);
                 misses.push((
                     attempt.bindings.instantiate(&conclusion.statement).canonical(),
@@ -161,7 +161,7 @@ impl Writer<'_> {
             let nearest = is_against
                 .then(|| self.engine.nearest_token(clause.rule, Some((place, statement))))
                 .flatten();
-            let attempt = nearest.map(|(token, _)| self.engine.attempt(token));
+            let attempt = nearest.map(|(token, _)| self.engine.attempt(&token));
             if let Some(attempt) = attempt.filter(|attempt| {
                 attempt.bounds.truth() == Truth::Open && self.rows.len() < MAX_ROWS
             }) {
@@ -208,10 +208,10 @@ impl Writer<'_> {
                 .rows
                 .push(row.detailed("retracts it whenever it fires").about(Target::Rule(rule)));
         };
-        let Some(token) = self.engine.nearest_to_asserting(rule, asserted, statement) else {
+        let Some((token, _)) = self.engine.nearest_to(rule, Some((asserted, statement))) else {
             return;
         };
-        let attempt = self.engine.attempt(token);
+        let attempt = self.engine.attempt(&token);
         let outcome = match attempt.bounds.truth() {
             Truth::True => "matches, but has not fired, or what it did has been undone",
             Truth::Open => "may yet assert it",

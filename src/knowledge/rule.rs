@@ -339,6 +339,28 @@ impl Clause {
 }
 
 impl Step {
+    /// Every variable that it shares with the rest of its clause.
+    pub fn variables(&self) -> Vec<Variable> {
+        variables_of(match &self.kind {
+            StepKind::Match(pattern) | StepKind::Absent(_, pattern) => pattern.arguments.to_vec(),
+            StepKind::Aggregate(aggregate) => [
+                &aggregate.subject.arguments[..aggregate.groups],
+                &[Term::variable(aggregate.result)],
+            ]
+            .concat(),
+            StepKind::Test(Test::Compute(formula, result)) => {
+                [formula.terms(), vec![*result]].concat()
+            }
+            StepKind::Test(Test::Compare(_, left, right)) => [left.terms(), right.terms()].concat(),
+            StepKind::Test(
+                Test::Unify(left, right)
+                | Test::Differ(left, right)
+                | Test::Member(left, right)
+                | Test::NotMember(left, right),
+            ) => vec![*left, *right],
+        })
+    }
+
     /// The statements that it reads from working memory.
     pub fn pattern(&self) -> Option<&Atom> {
         match &self.kind {

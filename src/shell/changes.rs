@@ -3,8 +3,6 @@
 //! The two states are compared, since a changed answer starts a fresh engine. Only the newest
 //! facts are, so that the cost does not grow with working memory.
 
-use std::borrow::Cow;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::{Belief, Engine, TimeTag};
@@ -33,7 +31,7 @@ pub(crate) struct Changes {
     pub withdrawn: Vec<Entry>,
 }
 
-fn newest(engine: &Engine) -> impl Iterator<Item = Cow<'_, Belief>> {
+fn newest(engine: &Engine) -> impl Iterator<Item = Belief> {
     engine.facts().rev().take(MAX_COMPARED).map(|id| engine.belief(id))
 }
 

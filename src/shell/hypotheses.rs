@@ -107,8 +107,10 @@ impl HypothesisGroups {
 
 /// What the rule at the top of the goal stack would conclude.
 fn being_tried(engine: &Engine) -> Vec<Atom> {
-    let Some(trial) = engine.lead().and_then(|lead| lead.trials.first()) else { return Vec::new() };
-    let (knowledge, attempt) = (engine.knowledge(), engine.attempt(trial.token));
+    let Some(trial) = engine.goal_stack().and_then(|lead| lead.trials.first()) else {
+        return Vec::new();
+    };
+    let (knowledge, attempt) = (engine.knowledge(), engine.attempt(&trial.token));
     let conclusions = &knowledge[knowledge[attempt.rule].clause].conclusions;
     conclusions
         .iter()

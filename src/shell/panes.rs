@@ -6,10 +6,13 @@ use std::cmp::Reverse;
 
 use super::Session;
 use super::hypotheses::HypothesisGroups;
-use crate::engine::{Attempt, BeliefId, Engine, Ground, MatchId, Motive, Source, Stop, TokenId};
+use crate::engine::{Attempt, BeliefId, Engine, Ground, Instantiation, Motive, Source, Stop};
 use crate::explain::{self, Hypothesis, Mark, Row, Target, words};
 use crate::knowledge::RuleId;
 use crate::term::Atom;
+
+/// So many rules are looked at for near misses.
+const MAX_NEAR_MISSES: usize = 2_000;
 
 /// More of the agenda than this is never looked at.
 const MAX_READY: usize = 500;
@@ -31,8 +34,8 @@ pub(crate) struct Listing {
 #[derive(Clone)]
 enum Item {
     Fact(BeliefId),
-    Match(MatchId),
-    NearMiss(RuleId, TokenId),
+    Match(Instantiation),
+    NearMiss(RuleId),
     Hypothesis(Box<Hypothesis>),
     Fixed(Box<Row>),
 }
@@ -82,8 +85,8 @@ impl Listing {
     pub fn row(&self, session: &Session, at: usize) -> Row {
         match &self.items[at] {
             Item::Fact(id) => fact_row(session, *id),
-            Item::Match(id) => match_row(session.engine(), *id),
-            Item::NearMiss(rule, token) => near_miss_row(session.engine(), *rule, *token),
+            Item::Match(found) => match_row(session.engine(), found),
+            Item::NearMiss(rule) => near_miss_row(session.engine(), *rule),
             Item::Hypothesis(hypothesis) => hypothesis.row(session.engine(), 1),
             Item::Fixed(row) => (**row).clone(),
         }
@@ -139,11 +142,11 @@ fn fact_row(session: &Session, id: BeliefId) -> Row {
             Ground::Given(Source::Asserted(rule), _) => {
                 format!("asserted by {}", knowledge.rule_name(*rule))
             }
-            Ground::Given(Source::Derived(rule), _) => knowledge.rule_name(*rule),
+
             Ground::Answer(key, ..) => {
                 (if engine.sight(key).is_some() { "seen" } else { "answered" }).to_owned()
             }
-            Ground::Rule { by, .. } => knowledge.rule_name(engine.rule_of(*by)),
+            Ground::Rule { by, .. } => knowledge.rule_name(by.rule),
         })
         .collect();
     origins.dedup();
@@ -163,39 +166,48 @@ fn fact_row(session: &Session, id: BeliefId) -> Row {
 
 fn conflicts(engine: &Engine) -> Listing {
     let knowledge = engine.knowledge();
-    let mut matches: Vec<_> = engine.conflict_set().collect();
-    matches.sort_by_key(|&(_, fired)| (fired.is_some(), Reverse(fired)));
+    let mut matches = engine.conflict_set();
+    let (count, is_cut_short) = (matches.len(), matches.len() >= Engine::MAX_CONFLICTS);
+    matches.sort_by_key(|found| (found.fired.is_some(), Reverse(found.fired)));
     let mut has_match = vec![false; knowledge.rules.len()];
-    matches.iter().for_each(|&(id, _)| has_match[engine.rule_of(id).0 as usize] = true);
+    matches.iter().for_each(|found| has_match[found.rule.0 as usize] = true);
     let unmatched = knowledge
         .rule_ids()
         .filter(|&rule| !has_match[rule.0 as usize] && !knowledge[rule].is_hidden());
-    let mut misses: Vec<_> =
-        unmatched.filter_map(|rule| Some((rule, engine.nearest_token(rule, None)?))).collect();
-    misses.retain(|&(rule, (token, reached))| {
-        reached > 0 && conditions_met(engine, &engine.attempt(token), rule).0 > 0
-    });
-    // The rules still in the running come first, the nearest of them at the top.
-    misses.sort_by_cached_key(|&(rule, (token, met))| {
-        (!engine.outlook(token).may_be_true(), Reverse(met), knowledge[rule].conditions.len())
-    });
-
-    let mut items: Vec<Item> = matches.iter().map(|&(id, _)| Item::Match(id)).collect();
-    if engine.has_plain_tier() {
-        let note = "The rules that need no question were run too fast to keep their matches. Type conflicts to run them again in full view.";
-        items.insert(0, fixed(Row::new(0, Mark::Note, note)));
-    }
+    let mut misses: Vec<_> = unmatched
+        .take(MAX_NEAR_MISSES)
+        .filter_map(|rule| {
+            let (token, met) = engine
+                .nearest_token(rule, None)
+                .filter(|(token, met)| *met > 0 && !engine.outlook(token).is_true())?;
+            // The rules still in the running come first, the nearest of them at the top.
+            let order = (
+                !engine.outlook(&token).may_be_true(),
+                Reverse(met),
+                knowledge[rule].conditions.len(),
+            );
+            (conditions_met(engine, &engine.attempt(&token), rule).0 > 0).then_some((order, rule))
+        })
+        .collect();
+    misses.sort();
+    let mut items: Vec<Item> = matches.into_iter().map(Item::Match).collect();
+    items.extend(
+        is_cut_short.then(|| fixed(Row::new(0, Mark::Note, "There are more than can be listed."))),
+    );
     items.extend(items.is_empty().then(|| fixed(Row::new(0, Mark::Note, "No rule matches yet."))));
     items.extend((!misses.is_empty()).then(|| fixed(Row::new(0, Mark::Heading, "Near misses"))));
-    items.extend(misses.into_iter().map(|(rule, (token, _))| Item::NearMiss(rule, token)));
-    Listing { title: format!("Conflict set · {}", matches.len()), items }
+    items.extend(misses.into_iter().map(|(_, rule)| Item::NearMiss(rule)));
+    Listing {
+        title: format!("Conflict set · {count}{}", if is_cut_short { "+" } else { "" }),
+        items,
+    }
 }
 
-fn match_row(engine: &Engine, id: MatchId) -> Row {
-    let (knowledge, attempt) = (engine.knowledge(), engine.attempt_of(id));
+fn match_row(engine: &Engine, found: &Instantiation) -> Row {
+    let (knowledge, attempt) = (engine.knowledge(), engine.attempt(found.token()));
     let (mark, state) =
-        if engine.has_fired(id) { (Mark::Met, "fired") } else { (Mark::Ready, "ready") };
-    let tags: Vec<String> = engine.tags_of(id).iter().map(|tag| tag.0.to_string()).collect();
+        if found.fired.is_some() { (Mark::Met, "fired") } else { (Mark::Ready, "ready") };
+    let tags: Vec<String> = engine.tags_of(found).iter().map(|tag| tag.0.to_string()).collect();
     let facts = match tags.len() {
         0 => String::new(),
         1 => format!("fact {}", tags[0]),
@@ -206,7 +218,7 @@ fn match_row(engine: &Engine, id: MatchId) -> Row {
     let detail: Vec<String> = parts.into_iter().filter(|part| !part.is_empty()).collect();
     Row::new(0, mark, knowledge.rule_name(attempt.rule))
         .detailed(detail.join(" · "))
-        .about(Target::Match(id))
+        .about(Target::Match(found.clone()))
 }
 
 /// How many of the conditions that the author wrote are met, and how many there are.
@@ -222,8 +234,11 @@ fn conditions_met(engine: &Engine, attempt: &Attempt, id: RuleId) -> (usize, usi
     )
 }
 
-fn near_miss_row(engine: &Engine, id: RuleId, token: TokenId) -> Row {
-    let (knowledge, attempt) = (engine.knowledge(), engine.attempt(token));
+fn near_miss_row(engine: &Engine, id: RuleId) -> Row {
+    let (knowledge, Some((token, _))) = (engine.knowledge(), engine.nearest_token(id, None)) else {
+        return Row::new(0, Mark::Failed, engine.knowledge().rule_name(id));
+    };
+    let attempt = engine.attempt(&token);
     let (met, all) = conditions_met(engine, &attempt, id);
     let reason = explain::obstacle(engine, &attempt).map(|obstacle| format!(" · {obstacle}"));
     let detail = format!("{met} of {all}{}", reason.unwrap_or_default());
@@ -235,7 +250,7 @@ fn near_miss_row(engine: &Engine, id: RuleId, token: TokenId) -> Row {
 fn agenda(session: &Session) -> Listing {
     let engine = session.engine();
     let ready = engine.agenda(MAX_READY);
-    let mut items: Vec<Item> = ready.iter().copied().map(Item::Match).collect();
+    let mut items: Vec<Item> = ready.iter().cloned().map(Item::Match).collect();
     match engine.reason_for_first().filter(|_| !ready.is_empty()) {
         Some(reason) => {
             items.insert(1, fixed(Row::new(1, Mark::Note, format!("First because {reason}."))))
@@ -258,7 +273,8 @@ fn agenda(session: &Session) -> Listing {
 
 fn goal_stack(session: &Session) -> Vec<Row> {
     let (engine, knowledge) = (session.engine(), session.knowledge());
-    let lead = engine.lead().filter(|_| matches!(session.consultation.stop(), Stop::Question(_)));
+    let lead =
+        engine.goal_stack().filter(|_| matches!(session.consultation.stop(), Stop::Question(_)));
     let mut rows = Vec::new();
     if lead.is_some_and(|lead| {
         matches!(lead.motive, Motive::Production(_) | Motive::Wording(_) | Motive::Advice(_))
@@ -283,7 +299,9 @@ fn goal_stack(session: &Session) -> Vec<Row> {
 fn trial_rows(engine: &Engine) -> Vec<Row> {
     const MAX_SHOWN: usize = 40;
     const MAX_DEPTH: usize = 8;
-    let (knowledge, Some(lead)) = (engine.knowledge(), engine.lead()) else { return Vec::new() };
+    let (knowledge, Some(lead)) = (engine.knowledge(), engine.goal_stack()) else {
+        return Vec::new();
+    };
     let levels = explain::why_levels(engine, lead);
     let mut rows: Vec<Row> = Vec::new();
     rows.extend(
@@ -291,7 +309,7 @@ fn trial_rows(engine: &Engine) -> Vec<Row> {
             .then(|| Row::new(1, Mark::Note, format!("… {} rules", levels.len() - MAX_SHOWN))),
     );
     for (trial, _) in levels.iter().take(MAX_SHOWN).rev() {
-        let attempt = engine.attempt(trial.token);
+        let attempt = engine.attempt(&trial.token);
         let row = Row::new(
             (rows.len() + 1).min(MAX_DEPTH),
             Mark::Rule,

@@ -33,7 +33,7 @@ pub(super) fn of_consultation(consultation: &Consultation) -> Vec<Premise> {
     let mut seen = FxHashSet::default();
     for belief in beliefs.filter(|&belief| seen.insert(belief)) {
         premises.extend(engine.grounds(belief).into_iter().filter_map(|ground| match ground {
-            Ground::Given(origin, certainty) if !origin.is_derived() => {
+            Ground::Given(origin, certainty) => {
                 literal(&engine.belief(belief).statement, certainty, source(knowledge, origin))
             }
             _ => None,
@@ -80,7 +80,7 @@ fn source(knowledge: &KnowledgeBase, source: Source) -> String {
     match source {
         Source::File(span) => format!("the fact at {}", knowledge.sources.place(span)),
         Source::Told => "you told me".to_owned(),
-        Source::Asserted(rule) | Source::Derived(rule) => {
+        Source::Asserted(rule) => {
             format!("asserted by {}", words::rule(knowledge, rule))
         }
     }

@@ -306,7 +306,7 @@ impl Node {
         let (fact, rule) = match &row.target {
             Some(Target::Statement(atom) | Target::Key(atom)) => (Some(atom.to_string()), None),
             Some(Target::Rule(rule)) => (None, Some(*rule)),
-            Some(Target::Match(id)) => (None, Some(engine.rule_of(*id))),
+            Some(Target::Match(found)) => (None, Some(found.rule)),
             None => (None, None),
         };
         let (text, detail, cf) = (

@@ -169,7 +169,7 @@ impl Session {
     /// Where the rule stands that the pending question is for.
     pub fn rule_at_work(&self) -> Option<Span> {
         let engine = self.engine();
-        let rule = engine.attempt(engine.lead()?.trials.last()?.token).rule;
+        let rule = engine.attempt(&engine.goal_stack()?.trials.last()?.token).rule;
         Some(self.knowledge()[rule].span)
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::changes::{Changes, at_most, section};
 use super::{Session, outcome};
 use crate::consultation::Consultation;
-use crate::engine::{Budget, Engine, MatchId, Motive, Stop, TimeTag};
+use crate::engine::{Budget, Engine, Motive, Stop, TimeTag};
 use crate::explain::{Explanation, Mark, Row, Target, why_levels, words};
 use crate::knowledge::RuleId;
 use crate::source::count;
@@ -31,14 +31,18 @@ struct Start {
     was_asking: bool,
     /// What was about to fire, and why.
     selection: Option<Row>,
-    conflict_set: Vec<(Instantiation, Bindings)>,
+    conflict_set: Vec<Member>,
 }
 
-/// A rule and the facts that it matched.
-type Instantiation = (MatchId, RuleId, Vec<TimeTag>);
+/// A member of the conflict set: a rule, its bindings and the facts that it matched.
+type Member = (RuleId, Bindings, Vec<TimeTag>);
 
-fn instantiation(engine: &Engine, id: MatchId) -> Instantiation {
-    (id, engine.rule_of(id), engine.tags_of(id))
+fn members(engine: &Engine) -> Vec<Member> {
+    engine
+        .conflict_set()
+        .iter()
+        .map(|found| (found.rule, found.bindings().clone(), engine.tags_of(found)))
+        .collect()
 }
 
 impl Stepper {
@@ -48,20 +52,14 @@ impl Stepper {
         self.start = self.is_on.then(|| Start {
             fired: engine.fired(),
             said: engine.said().len(),
-            was_asking: engine.lead().is_some(),
+            was_asking: engine.goal_stack().is_some(),
             selection: selection(engine),
-            conflict_set: engine
-                .conflict_set()
-                .map(|(id, _)| (instantiation(engine, id), engine.bindings_of(id).clone()))
-                .collect(),
+            conflict_set: members(engine),
         });
     }
 
     pub fn advance(&mut self, consultation: &mut Consultation, work: u64) {
         let is_free = !self.is_on && self.breakpoints.is_empty();
-        if !is_free && !self.is_holding && *consultation.stop() == Stop::Paused {
-            consultation.watch();
-        }
         let firings = if is_free {
             u64::MAX
         } else {
@@ -71,8 +69,8 @@ impl Stepper {
         while *consultation.advance(&mut budget) == Stop::Paused {
             let engine = consultation.engine();
             let Some(next) = engine.upcoming() else { return };
-            self.hit_breakpoint = !self.is_on
-                && self.breakpoints.contains(&engine.knowledge().rule_name(engine.rule_of(next)));
+            self.hit_breakpoint =
+                !self.is_on && self.breakpoints.contains(&engine.knowledge().rule_name(next.rule));
             if self.is_on || self.hit_breakpoint {
                 (self.is_on, self.is_holding) = (true, true);
                 return;
@@ -103,7 +101,7 @@ impl Stepper {
         {
             rows.extend(section("Select", vec![selection], ""));
         }
-        if start.was_asking && engine.lead().is_none() && engine.fired() == start.fired {
+        if start.was_asking && engine.goal_stack().is_none() && engine.fired() == start.fired {
             rows.push(Row::new(
                 0,
                 Mark::Note,
@@ -136,13 +134,7 @@ impl Session {
     /// Stops a long run where it is.
     pub fn hold(&mut self) {
         self.stepper.is_on = true;
-        if self.engine().has_plain_tier() {
-            // Showing the next firing would mean playing the whole run again in the network.
-            (self.stepper.is_holding, self.stepper.frontier) = (true, 0);
-            self.resume();
-        } else {
-            self.move_to(self.engine().fired(), |_| ());
-        }
+        self.move_to(self.engine().fired(), |_| ());
         self.stepper.is_holding = self.is_running();
     }
 
@@ -171,8 +163,8 @@ fn selection(engine: &Engine) -> Option<Row> {
     Some(match_row(
         engine,
         Mark::Ready,
-        engine.rule_of(next),
-        engine.bindings_of(next),
+        next.rule,
+        next.bindings(),
         &format!("first because {reason}"),
     ))
 }
@@ -209,19 +201,18 @@ fn effects(engine: &Engine, changes: &Changes, said_before: usize) -> Vec<Row> {
 }
 
 fn conflict_changes(engine: &Engine, start: &Start) -> Vec<Row> {
-    let now: Vec<Instantiation> =
-        engine.conflict_set().map(|(id, _)| instantiation(engine, id)).collect();
+    let now = members(engine);
     let (old, new): (FxHashSet<_>, FxHashSet<_>) =
-        (start.conflict_set.iter().map(|entry| &entry.0).collect(), now.iter().collect());
-    let left = start.conflict_set.iter().filter(|(entry, _)| {
-        !new.contains(entry) && (entry.1.0 as usize) < engine.knowledge().rules.len()
+        (start.conflict_set.iter().collect(), now.iter().collect());
+    let left = start.conflict_set.iter().filter(|member| {
+        !new.contains(member) && (member.0.0 as usize) < engine.knowledge().rules.len()
     });
-    let left = left.map(|((_, rule, _), bindings)| {
+    let left = left.map(|(rule, bindings, _)| {
         match_row(engine, Mark::Withdrawn, *rule, bindings, "left the conflict set")
     });
-    let entered = now.iter().filter(|entry| !old.contains(entry));
-    at_most(left.chain(entered.map(|(id, rule, _)| {
-        match_row(engine, Mark::Added, *rule, engine.bindings_of(*id), "entered the conflict set")
+    let entered = now.iter().filter(|member| !old.contains(member));
+    at_most(left.chain(entered.map(|(rule, bindings, _)| {
+        match_row(engine, Mark::Added, *rule, bindings, "entered the conflict set")
     })))
 }
 
@@ -229,7 +220,7 @@ fn conflict_changes(engine: &Engine, start: &Start) -> Vec<Row> {
 pub(super) fn next(consultation: &Consultation) -> Vec<Row> {
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let row = selection(engine).unwrap_or_else(|| {
-        let text = match engine.lead() {
+        let text = match engine.goal_stack() {
             Some(lead) => {
                 let goal = match &lead.motive {
                     Motive::Goal(goal) => format!("the goal {}", words::goal(knowledge, goal)),

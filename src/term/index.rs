@@ -48,15 +48,6 @@ impl<T> PatternIndex<T> {
         self.entries.iter()
     }
 
-    /// The entries for a predicate, in the order of insertion.
-    pub fn of(&self, predicate: Predicate) -> impl Iterator<Item = &(Atom, T)> + use<'_, T> {
-        self.places
-            .get(&(predicate, Slot::All))
-            .into_iter()
-            .flatten()
-            .map(|&number| &self.entries[number as usize])
-    }
-
     /// The entries that unify with `query`, in the order of insertion.
     pub fn unifying(&self, query: &Atom) -> Vec<&(Atom, T)> {
         let places =

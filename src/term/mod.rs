@@ -228,8 +228,15 @@ impl Term {
     }
 
     /// Whether this is one definite value, which only an equal term can match.
+    #[inline]
     pub fn is_definite(self) -> bool {
-        self.is_ground() && !self.has_wild()
+        self.tag() < COMPOUND || self.is_ground() && !self.has_wild()
+    }
+
+    /// Whether this is a name or a number.
+    #[inline]
+    pub fn is_atomic(self) -> bool {
+        self.tag() < COMPOUND && self.tag() != INTERVAL
     }
 
     /// How far compounds nest. The length of a list does not count.

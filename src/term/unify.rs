@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Atom, Term, Variable};
 
 /// A substitution: one slot a variable. An unbound variable's slot holds the variable itself.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Bindings(SmallVec<[Term; 4]>);
 
 impl Bindings {
@@ -13,9 +13,30 @@ impl Bindings {
         Self((0..count).map(|number| Term::variable(Variable(number))).collect())
     }
 
-    /// With these values, by number.
-    pub fn of(values: &[Term]) -> Self {
-        Self(SmallVec::from_slice(values))
+    /// As [`Self::unbound`], in the room that these already have.
+    pub fn reset(&mut self, count: u32) {
+        if self.len() < count {
+            self.0.resize(count as usize, Term::WILD);
+        }
+        self.0.truncate(count as usize);
+        (0..)
+            .zip(&mut self.0[..])
+            .for_each(|(number, slot)| *slot = Term::variable(Variable(number)));
+    }
+
+    /// As `clone_from`, but quick.
+    pub fn copy_from(&mut self, other: &Self) {
+        if self.len() == other.len() {
+            self.0.iter_mut().zip(&other.0).for_each(|(ours, theirs)| *ours = *theirs);
+        } else {
+            self.0 = SmallVec::from_slice(&other.0);
+        }
+    }
+
+    /// What a variable's slot holds, which may be or contain other variables.
+    #[inline]
+    pub fn slot(&self, variable: Variable) -> Term {
+        self.0[variable.index()]
     }
 
     pub fn len(&self) -> u32 {
@@ -23,9 +44,11 @@ impl Bindings {
     }
 
     /// What `variable` stands for, with the variables inside it replaced as well.
+    #[inline]
     pub fn value(&self, variable: Variable) -> Term {
         match self.0.get(variable.index()) {
-            Some(&term) if term.as_variable() != Some(variable) => self.resolve(term),
+            Some(&term) if term.is_atomic() => term,
+            Some(&term) if term.as_variable() != Some(variable) => self.resolve_parts(term),
             _ => Term::variable(variable),
         }
     }
@@ -39,24 +62,37 @@ impl Bindings {
         self.0[variable.index()] = value;
     }
 
+    #[inline]
     pub fn resolve(&self, term: Term) -> Term {
+        match term.as_variable() {
+            Some(variable) => self.value(variable),
+            None if term.is_atomic() => term,
+            None => self.resolve_parts(term),
+        }
+    }
+
+    fn resolve_parts(&self, term: Term) -> Term {
         term.substitute(&mut |variable| self.value(variable))
     }
 
     pub fn instantiate(&self, pattern: &Atom) -> Atom {
-        pattern.substitute(&mut |variable| self.value(variable))
+        Atom::new(pattern.name, pattern.arguments.iter().map(|&argument| self.resolve(argument)))
     }
 
     /// Unifies `pattern` with a `statement` from elsewhere, whose variables are renamed apart.
     /// After a failure the bindings are of no use.
     pub fn match_atom(&mut self, pattern: &Atom, statement: &Atom) -> bool {
-        if pattern.predicate() != statement.predicate() {
-            return false;
-        }
+        pattern.predicate() == statement.predicate()
+            && self.match_terms(&pattern.arguments, &statement.arguments)
+    }
+
+    /// The same for two rows of terms, as far as the shorter goes.
+    pub fn match_terms(&mut self, ours: &[Term], theirs: &[Term]) -> bool {
         let offset = self.len();
         let fresh = |variable: u32| Term::variable(Variable(offset + variable));
-        self.0.extend((0..statement.variable_count()).map(fresh));
-        pattern.arguments.iter().zip(&statement.arguments).all(|(&ours, theirs)| {
+        let count = theirs.iter().map(|term| term.variable_count()).max().unwrap_or(0);
+        self.0.extend((0..count).map(fresh));
+        ours.iter().zip(theirs).all(|(&ours, theirs)| {
             self.unify(theirs.substitute(&mut |variable| fresh(variable.0)), ours)
         })
     }

@@ -29,7 +29,6 @@ fn esc_stops_a_runaway() {
     terminal.sees("Esc stops").press(ESC).sees("Paused after").press(F5).sees("Esc stops");
     assert!(terminal.press(CTRL_C).ends().success());
 
-    // `single` keeps it in the network, so a step need not first replay however many firings.
     user.write("runaway.kb", &format!("single n\n{runaway}"));
     let mut terminal = user.start(&["runaway.kb"]);
     terminal.sees("Esc stops").press(ESC).sees("Paused after");

@@ -252,9 +252,7 @@ impl Search<'_> {
         }
         let rules_for = |belief: BeliefId| {
             engine.grounds(belief).into_iter().filter_map(move |ground| match ground {
-                Ground::Rule { by, contribution: Certainty::TRUE, .. } => {
-                    Some((engine.rule_of(by), belief))
-                }
+                Ground::Rule { by, contribution: Certainty::TRUE, .. } => Some((by.rule, belief)),
                 _ => None,
             })
         };

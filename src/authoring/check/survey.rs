@@ -143,7 +143,7 @@ impl<'a> Survey<'a> {
         fuel.spend(ENGINE_STEP * (knowledge.clauses.len() + knowledge.facts.len()));
         Engine::new(
             knowledge.clone(),
-            Opening::watched(knowledge, &[], self.today.clone(), Limits::default()),
+            Opening::unattended(knowledge, &[], self.today.as_slice(), Limits::default()),
         )
     }
 

@@ -11,11 +11,11 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::concern::Concern;
-use super::tasks::{Task, Tree, written_order};
-use super::{PastCaseIndex, Trial};
-use crate::engine::network::Premise;
-use crate::engine::{CallId, TokenId};
-use crate::term::Atom;
+use super::goal_stack::{Fingerprint, Rationale};
+use super::precedents::PastCaseIndex;
+use super::tasks::{Awaiting, Task, TokenRef, Tree};
+use crate::engine::matcher::{Premise, Read};
+use crate::engine::memory::{AttributeId, Kind};
 
 /// Deep trees would otherwise take the figures to infinity.
 const HUGE: f64 = 1e30;
@@ -27,22 +27,6 @@ const PRIOR: f64 = 0.02;
 /// Once a question is in sight, no more of the tree is explored than this many links, which is all
 /// of 2,500 live rules of three conditions. So choosing takes a bounded time.
 const HORIZON: usize = 12_000;
-
-/// Why a question was chosen.
-#[derive(Clone, Debug)]
-pub(crate) struct Rationale {
-    /// How many questions could have been asked, this one among them.
-    pub candidates: usize,
-    pub runner_up: Option<Atom>,
-    /// Whether the runner-up promised as much.
-    pub is_tie: bool,
-    /// How many rules that are still in the running need it.
-    pub rules: usize,
-    /// Whether it is the last open condition of the rule being tried.
-    pub is_last: bool,
-    /// Of the past cases like this one, how many ended by the rule being tried, and how many there are.
-    pub cases: Option<(usize, usize)>,
-}
 
 struct Node {
     task: Task,
@@ -61,8 +45,8 @@ struct Node {
 }
 
 /// The tree, with each task in it once.
-struct Graph<'a> {
-    tree: &'a Tree<'a>,
+struct Graph<'a, 'b> {
+    tree: &'a mut Tree<'b>,
     nodes: Vec<Node>,
     places: FxHashMap<(Task, Concern), usize>,
     edges: Vec<usize>,
@@ -73,13 +57,14 @@ struct Graph<'a> {
 /// The best question that `start` leads to, and the trials on the way. Ties stay with the
 /// `current` trials, and then follow the file.
 pub(super) fn best_question(
-    tree: &Tree,
+    tree: &mut Tree,
     start: (Task, Concern),
     precedents: Option<&PastCaseIndex>,
-    current: &[TokenId],
-) -> Option<(CallId, Vec<Trial>, Option<Rationale>)> {
+    current: &[Fingerprint],
+) -> Option<(AttributeId, Vec<Awaiting>, Option<Rationale>)> {
     // A first guess at its size saves growing it step by step.
-    let size = (tree.network.matches.len().min(tree.knowledge.clauses.len()) * 2).min(HORIZON);
+    let size =
+        (tree.network.matches.tokens.len().min(tree.knowledge.clauses.len()) * 2).min(HORIZON);
     let mut graph = Graph {
         tree,
         nodes: Vec::with_capacity(size),
@@ -89,22 +74,25 @@ pub(super) fn best_question(
     };
     graph.explore(start);
     graph.spread_attention(precedents);
-    let mut candidates: Vec<(usize, CallId, f64)> = graph.candidates().collect();
+    let tree = &*graph.tree;
+    let mut candidates: Vec<(usize, AttributeId, f64)> = graph.candidates().collect();
     candidates.sort_by(|a, b| b.2.total_cmp(&a.2));
     let best = candidates.first()?.2;
     let ties = candidates.iter().take_while(|candidate| candidate.2 >= best * (1.0 - 1e-9)).count();
-    let ways = candidates[..ties].iter().map(|&(node, call, _)| (node, call, graph.trials(node)));
-    let (node, call, trials) = ways.min_by(|a, b| graph.break_tie(&a.2, &b.2, current))?;
+    let ways = candidates[..ties]
+        .iter()
+        .map(|&(node, attribute, _)| (node, attribute, graph.trials(node)));
+    let (node, attribute, trials) = ways.min_by(|a, b| graph.break_tie(&a.2, &b.2, current))?;
     let runner_up = candidates
         .iter()
         .find(|candidate| candidate.0 != node)
-        .and_then(|candidate| tree.network[candidate.1].inquiry.as_ref());
+        .and_then(|candidate| tree.network.attributes[candidate.1].inquiry.as_ref());
     let tried = trials
         .iter()
         .rev()
-        .map(|trial| trial.token)
-        .find(|&token| !tree.knowledge[tree.network[token].clause].is_branch);
-    let merit = Rationale {
+        .map(|trial| trial.0)
+        .find(|&token| !tree.knowledge[tree.token(token).clause].is_branch);
+    let rationale = Rationale {
         candidates: candidates.len(),
         runner_up: runner_up.map(|inquiry| inquiry.key.clone()),
         is_tie: ties > 1,
@@ -113,14 +101,14 @@ pub(super) fn best_question(
             .nodes
             .iter()
             .any(|node| Some(node.task) == tried.map(Task::Try) && node.edges.len() == 1),
-        cases: precedents
-            .zip(tried)
-            .map(|(cases, token)| (cases.satisfying(tree.network, token), cases.fitting())),
+        cases: precedents.zip(tried).map(|(cases, token)| {
+            (cases.satisfying(tree.network, tree.token(token)), cases.fitting())
+        }),
     };
-    Some((call, trials, Some(merit)))
+    Some((attribute, trials, Some(rationale)))
 }
 
-impl Graph<'_> {
+impl Graph<'_, '_> {
     /// Makes every node that `start` leads to, depth first, and estimates each after its children.
     fn explore(&mut self, start: (Task, Concern)) {
         let (root, mut tasks) = (self.node(start), Vec::new());
@@ -138,12 +126,11 @@ impl Graph<'_> {
                 has_question |= matches!(task, Task::Ask(_));
                 match task {
                     Task::Try(token) => {
-                        let path = self.tree.network.path(token);
-                        tasks.extend(
-                            path.iter()
-                                .filter_map(|&id| self.tree.open_premise(token, id, concern)),
-                        );
-                        self.nodes[at].lift = self.lift_of_met_premises(&path);
+                        let premises = 0..self.tree.token(token).premises.len();
+                        tasks.extend(premises.filter_map(|awaited| {
+                            self.tree.open_premise((token, awaited), concern)
+                        }));
+                        self.nodes[at].lift = self.lift_of_met_premises(token);
                     }
                     _ => self.tree.alternatives(task, concern, &mut tasks),
                 }
@@ -166,16 +153,6 @@ impl Graph<'_> {
     }
 
     fn node(&mut self, (task, concern): (Task, Concern)) -> usize {
-        // Most readers see what all others do, so they can share a node.
-        let task = match task {
-            Task::AnyAnswer(call, reader) if !self.tree.knowledge[reader].has_own_view() => {
-                match self.tree.network[call].answers[..] {
-                    [only] => Task::Belief(only, None),
-                    _ => task,
-                }
-            }
-            _ => task,
-        };
         *self.places.entry((task, concern)).or_insert_with(|| {
             self.nodes.push(Node {
                 task,
@@ -183,7 +160,11 @@ impl Graph<'_> {
                 edges: 0..0,
                 effort: None,
                 lift: 1.0,
-                prior: 1.0 / (siblings(self.tree, task) as f64).sqrt(),
+                prior: if let Task::Try(token) = task {
+                    1.0 / (self.tree.siblings(token) as f64).sqrt()
+                } else {
+                    1.0
+                },
                 attention: 0.0,
                 way: None,
             });
@@ -198,7 +179,7 @@ impl Graph<'_> {
     fn estimate(&mut self, at: usize) {
         let children = || self.children(at).iter().map(|&child| &self.nodes[child]);
         let (effort, lift) = match self.nodes[at].task {
-            Task::Ask(call) => (self.cost(call), 1.0),
+            Task::Ask(attribute) => (self.cost(attribute), 1.0),
             Task::Try(_) => (
                 children().map(|node| node.effort.unwrap_or(HUGE)).sum(),
                 children().map(|node| node.lift).product::<f64>() * self.nodes[at].lift,
@@ -212,31 +193,34 @@ impl Graph<'_> {
             (Some(effort.clamp(TINY, HUGE)), lift.min(HUGE));
     }
 
-    fn cost(&self, call: CallId) -> f64 {
-        self.tree.network[call]
+    fn cost(&self, attribute: AttributeId) -> f64 {
+        self.tree.network.attributes[attribute]
             .inquiry
             .as_ref()
             .map_or(1.0, |inquiry| self.tree.knowledge[inquiry.question].cost.max(TINY))
     }
 
     /// By Bayes' rule: a rule that foretold one answer out of n has become n times as likely.
-    fn lift_of_met_premises(&self, path: &[TokenId]) -> f64 {
-        let network = self.tree.network;
-        let steps = path.iter().map(|&token| &network[token]);
-        let lift = |premise: Premise| match premise {
-            Premise::Belief(id) => match network.inquiry_of(&network[id]) {
+    fn lift_of_met_premises(&self, token: TokenRef) -> f64 {
+        let (network, memory) = (self.tree.network, &self.tree.network.matcher.memory);
+        let lift = |premise: &Premise| match premise.read {
+            Read::Belief(id) => match network.inquiry_of(id) {
                 Some(inquiry) => {
                     self.tree.knowledge[inquiry.question].choices().len().max(2) as f64
                 }
-                None if network[id].given.is_empty() => 2.0,
-                None => 1.0,
+                None if memory.is_given(id) || memory.kind(id) == Kind::Result => 1.0,
+                None => 2.0,
             },
-            Premise::Absence(..) => 1.5,
-            _ => 1.0,
+            Read::Bracket(_) => 2.0,
+            Read::Absence => 1.5,
+            Read::Item(_) | Read::Undecided => 1.0,
         };
-        steps
-            .filter(|token| network.premise_bounds(token).is_true())
-            .map(|token| lift(token.premise))
+        self.tree
+            .token(token)
+            .premises
+            .iter()
+            .filter(|premise| premise.bounds.is_true())
+            .map(lift)
             .product()
     }
 
@@ -281,7 +265,7 @@ impl Graph<'_> {
         let Some(precedents) = precedents else { return };
         for (share, node) in shares.iter_mut().zip(children()) {
             let cases = if let Task::Try(token) = node.task {
-                precedents.satisfying(self.tree.network, token)
+                precedents.satisfying(self.tree.network, self.tree.token(token))
             } else {
                 0
             };
@@ -291,47 +275,49 @@ impl Graph<'_> {
     }
 
     /// The questions that no earlier condition screens, each with its attention for its cost.
-    fn candidates(&self) -> impl Iterator<Item = (usize, CallId, f64)> {
+    fn candidates(&self) -> impl Iterator<Item = (usize, AttributeId, f64)> {
         self.nodes.iter().enumerate().filter_map(|(at, node)| match node.task {
-            Task::Ask(call) if node.way.is_some() => {
-                Some((at, call, node.attention / self.cost(call)))
+            Task::Ask(attribute) if node.way.is_some() => {
+                Some((at, attribute, node.attention / self.cost(attribute)))
             }
             _ => None,
         })
     }
 
     /// The trials from the start down to a node.
-    fn trials(&self, at: usize) -> Vec<Trial> {
+    fn trials(&self, at: usize) -> Vec<Awaiting> {
         let way = std::iter::successors(Some(at), |&place| {
             self.nodes[place].way.filter(|_| place != 0).map(|(parent, _)| parent)
         });
         let trial = |at: usize| {
             let Node { task: Task::Try(token), concern, .. } = self.nodes[at] else { return None };
-            let awaited = self
-                .tree
-                .network
-                .path(token)
-                .into_iter()
-                .find(|&id| self.tree.open_premise(token, id, concern).is_some())?;
-            Some(Trial { token, awaited })
+            (0..self.tree.token(token).premises.len())
+                .map(|awaited| (token, awaited))
+                .find(|&trial| self.tree.concern_for(trial, concern).is_some())
         };
-        let mut trials: Vec<Trial> = way.filter_map(trial).collect();
+        let mut trials: Vec<Awaiting> = way.filter_map(trial).collect();
         trials.reverse();
         trials
     }
 
-    fn break_tie(&self, left: &[Trial], right: &[Trial], current: &[TokenId]) -> Ordering {
-        let kept = |way: &[Trial]| {
-            way.iter().zip(current).take_while(|(trial, token)| trial.token == **token).count()
+    fn break_tie(
+        &self,
+        left: &[Awaiting],
+        right: &[Awaiting],
+        current: &[Fingerprint],
+    ) -> Ordering {
+        let kept = |way: &[Awaiting]| {
+            way.iter()
+                .zip(current)
+                .take_while(|(trial, earlier)| {
+                    Fingerprint::of(self.tree.token(trial.0)) == **earlier
+                })
+                .count()
         };
-        let by_file = left.iter().zip(right).map(|(a, b)| {
-            written_order(
-                self.tree.knowledge,
-                self.tree.network,
-                Task::Try(a.token),
-                Task::Try(b.token),
-            )
-        });
+        let by_file = left
+            .iter()
+            .zip(right)
+            .map(|(a, b)| self.tree.written_order(Task::Try(a.0), Task::Try(b.0)));
         by_file
             .fold(kept(right).cmp(&kept(left)), Ordering::then)
             .then(right.len().cmp(&left.len()))
@@ -339,23 +325,14 @@ impl Graph<'_> {
 
     /// How many of the author's rules have a question among their open conditions.
     fn rules_needing(&self, question: usize) -> usize {
-        let (knowledge, network) = (self.tree.knowledge, self.tree.network);
         let is_asked: Vec<bool> =
             (0..self.nodes.len()).map(|at| self.children(at).contains(&question)).collect();
         let users = self.nodes.iter().enumerate().filter_map(|(at, node)| match node.task {
             Task::Try(token) if self.children(at).iter().any(|&child| is_asked[child]) => {
-                Some(knowledge[network[token].clause].rule)
+                Some(self.tree.knowledge[self.tree.token(token).clause].rule)
             }
             _ => None,
         });
         users.collect::<rustc_hash::FxHashSet<_>>().len()
     }
-}
-
-/// How many matches have the same conclusion as the rule that `task` tries, that one among them.
-fn siblings(tree: &Tree, task: Task) -> usize {
-    let (network, Task::Try(token)) = (tree.network, task) else { return 1 };
-    let conclusion =
-        network[token].completes().and_then(|found| network[found].conclusions.first());
-    conclusion.map_or(1, |&belief| network[belief].supports.len().max(1))
 }

@@ -8,13 +8,10 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use crate::engine::matcher::Token;
 use crate::engine::network::Network;
-use crate::engine::{Budget, Engine, Limits, Opening, TokenId};
-use crate::knowledge::{Answer, ClauseId, Fact, KnowledgeBase, PastCases};
+use crate::knowledge::{Answer, ClauseId};
 use crate::term::{Arguments, Atom};
-
-/// The network nodes that may be spent on learning. Beyond that, an even sample is taken.
-const MAX_WORK: usize = 3_000_000;
 
 #[derive(Clone)]
 pub(crate) struct PastCaseIndex {
@@ -30,36 +27,20 @@ struct Learnt {
 }
 
 impl PastCaseIndex {
-    pub fn learn(
-        knowledge: &Arc<KnowledgeBase>,
-        goals: &[Atom],
-        today: Option<Fact>,
-        limits: Limits,
-        past: &PastCases,
+    /// Each case comes with its answers, and the matches that held at its end.
+    pub(in crate::engine) fn of(
+        runs: impl Iterator<Item = (FxHashMap<Atom, Answer>, Vec<(ClauseId, Arguments)>)>,
     ) -> Self {
-        let mut start =
-            Engine::new(knowledge.clone(), Opening::watched(knowledge, goals, today, limits));
-        start.run(&mut Budget { firings: u64::MAX, work: MAX_WORK as u64 });
-        let stride = (past.rows.len() * start.network.tokens.len()).div_ceil(MAX_WORK).max(1);
-        let sample: Vec<_> = past.rows.iter().step_by(stride).collect();
-        let mut satisfying: FxHashMap<_, FixedBitSet> = FxHashMap::default();
-        for (number, case) in sample.iter().enumerate() {
-            let mut engine = start.clone();
-            case.iter().for_each(|(key, answer)| engine.answer(key, answer.clone()));
-            engine.run(&mut Budget {
-                firings: u64::MAX,
-                work: (10 * MAX_WORK / sample.len()) as u64,
-            });
-            for (_, found) in
-                engine.network.matches.iter().filter(|(_, found)| found.bounds.is_true())
-            {
-                for values in [None, Some(found.identity.clone())] {
-                    satisfying.entry((found.clause, values)).or_default().grow_and_insert(number);
+        let (mut cases, mut satisfying) = (Vec::new(), FxHashMap::<_, FixedBitSet>::default());
+        for (answers, matches) in runs {
+            for (clause, identity) in matches {
+                for values in [None, Some(identity)] {
+                    satisfying.entry((clause, values)).or_default().grow_and_insert(cases.len());
                 }
             }
+            cases.push(answers);
         }
-        let cases = sample.iter().map(|entries| entries.iter().cloned().collect()).collect();
-        Self { fitting: (0..sample.len()).collect(), learnt: Learnt { cases, satisfying }.into() }
+        Self { fitting: (0..cases.len()).collect(), learnt: Learnt { cases, satisfying }.into() }
     }
 
     /// Keeps the cases that had a like answer, unless none did.
@@ -84,15 +65,13 @@ impl PastCaseIndex {
     }
 
     /// How many cases that fit satisfy the rule that `token` completes.
-    pub(super) fn satisfying(&self, network: &Network, token: TokenId) -> usize {
-        let values = network[token]
-            .completes()
-            .map(|found| &network[found])
-            .filter(|found| !found.is_wild())
-            .map(|found| found.identity.clone());
+    pub(super) fn satisfying(&self, network: &Network, token: &Token) -> usize {
+        let (knowledge, calls) = (&network.matcher.knowledge, &network.matcher.calls);
+        let values = Some(token.concluding(knowledge, calls).identity(knowledge))
+            .filter(|values| !values.iter().any(|value| value.has_wild()));
         self.learnt
             .satisfying
-            .get(&(network[token].clause, values))
+            .get(&(token.clause, values))
             .map_or(0, |set| set.intersection_count(&self.fitting))
     }
 }

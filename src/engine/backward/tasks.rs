@@ -5,201 +5,509 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
 use super::concern::{Concern, Need};
-use crate::engine::network::{Gate, Network, Premise, Support};
-use crate::engine::{BeliefId, Bounds, CallId, Kind, TokenId};
+use crate::engine::bounds::Bounds;
+use crate::engine::matcher::{Read, Reader, Token, Unstored, View, is_bracket};
+use crate::engine::memory::{AttributeId, BeliefId, Kind, Support};
+use crate::engine::network::{Gate, Network, TokenId};
 use crate::knowledge::{Certainty, ClauseId, KnowledgeBase, Negation, StepKind};
+use crate::term::{Atom, Bindings};
+
+/// Of the open answers to one pattern, only a thorough search looks at more than this many.
+const MAX_ANSWERS: usize = 2_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Task {
     /// Settle a belief, as a clause reads it.
     Belief(BeliefId, Option<ClauseId>),
-    /// Settle each answer of a goal.
-    EachAnswer(CallId),
+    /// Settle one statement of a bracket.
+    Bracket(BracketId),
+    /// Settle each answer of a goal, or each member of an aggregate.
+    EachAnswer(PatternId),
     /// Settle whether any answer is true, as a clause reads it.
-    AnyAnswer(CallId, ClauseId),
+    AnyAnswer(PatternId, ClauseId),
     /// Settle whether a value of a `single` attribute is certain, and so rules out the others.
-    Rivals(CallId),
-    Try(TokenId),
-    Ask(CallId),
+    Rivals(AttributeId),
+    Try(TokenRef),
+    Ask(AttributeId),
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct PatternId(u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct BracketId(u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum TokenRef {
+    Stored(TokenId),
+    /// One that the network does not store, and that this search has found by a join.
+    Found(u32),
+}
+
+/// A token, and the place of its premise that is awaited.
+pub(super) type Awaiting = (TokenRef, usize);
+
+pub(super) type Tasks = Vec<(Task, Concern)>;
 
 pub(super) struct Tree<'a> {
     pub knowledge: &'a KnowledgeBase,
     pub network: &'a Network,
+    pub reader: Reader<'a>,
     /// Whether to look past a rule's first open premise, where that leads only back into a loop.
     pub thorough: bool,
+    patterns: Vec<Atom>,
+    pattern_ids: FxHashMap<Atom, PatternId>,
+    /// Each with how many tokens have the same conclusion.
+    found: Vec<(Token, usize)>,
+    brackets: Vec<(Bounds, Vec<TokenRef>)>,
+    /// By the call, and the statement that answers it.
+    bracket_ids: FxHashMap<(Atom, Atom), BracketId>,
+    /// For a belief of a loop, its unstored tokens, each with the `cf` of its conclusion.
+    unstored: FxHashMap<BeliefId, Vec<(TokenRef, Certainty)>>,
 }
 
-impl Tree<'_> {
+/// A match that could still move a belief.
+struct Contributor {
+    tokens: SmallVec<[TokenRef; 2]>,
+    bounds: Bounds,
+    factor: Certainty,
+    is_wild: bool,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let (patterns, pattern_ids, found, brackets, bracket_ids, unstored) = Default::default();
+        let (knowledge, reader) =
+            (&*network.matcher.knowledge, Reader::new(&network.matcher, network.limits.work));
+        Self {
+            knowledge,
+            network,
+            reader,
+            thorough: false,
+            patterns,
+            pattern_ids,
+            found,
+            brackets,
+            bracket_ids,
+            unstored,
+        }
+    }
+
+    pub fn intern(&mut self, pattern: Atom) -> PatternId {
+        *self.pattern_ids.entry(pattern).or_insert_with_key(|pattern| {
+            self.patterns.push(pattern.clone());
+            PatternId(self.patterns.len() as u32 - 1)
+        })
+    }
+
+    pub fn keep(&mut self, token: Token) -> TokenRef {
+        self.keep_among(token, 1)
+    }
+
+    fn keep_among(&mut self, token: Token, siblings: usize) -> TokenRef {
+        self.found.push((token, siblings));
+        TokenRef::Found(self.found.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn token(&self, token: TokenRef) -> &Token {
+        match token {
+            TokenRef::Stored(id) => &self.network.matches.tokens[id].token,
+            TokenRef::Found(number) => &self.found[number as usize].0,
+        }
+    }
+
+    /// How many matches have had the same conclusion as a token, that one among them.
+    pub fn siblings(&self, token: TokenRef) -> usize {
+        let (matches, memory) = (&self.network.matches, &self.network.matcher.memory);
+        match token {
+            TokenRef::Found(number) => self.found[number as usize].1,
+            TokenRef::Stored(id) => {
+                let evidence = matches[matches.tokens[id].of]
+                    .conclusions
+                    .first()
+                    .and_then(|&belief| memory.evidence(belief));
+                evidence.map_or(1, |evidence| evidence.support_count.max(1) as usize)
+            }
+        }
+    }
+
+    fn bracket(&mut self, call: Atom, statement: Atom) -> BracketId {
+        let key = (call, statement);
+        self.bracket_ids.get(&key).copied().unwrap_or_else(|| {
+            let member = self.reader.member(&key.0, &key.1, View::POSSIBLE);
+            let siblings = self.knowledge.helpers[&key.0.name].branches.len();
+            let tokens =
+                member.tokens.into_iter().map(|token| self.keep_among(token, siblings)).collect();
+            self.brackets.push((member.bounds, tokens));
+            *self.bracket_ids.entry(key).or_insert(BracketId(self.brackets.len() as u32 - 1))
+        })
+    }
+
+    /// The tasks that settle the answers of a pattern whose bounds are still apart, with those bounds.
+    fn open_answers(
+        &mut self,
+        pattern: PatternId,
+        reader: Option<ClauseId>,
+    ) -> Vec<(Task, Bounds)> {
+        let (matcher, call) = (&self.network.matcher, self.patterns[pattern.0 as usize].clone());
+        let most = if self.thorough { usize::MAX } else { MAX_ANSWERS };
+        if self
+            .knowledge
+            .helpers
+            .get(&call.name)
+            .is_some_and(|helper| is_bracket(self.knowledge, helper))
+        {
+            let open = self.reader.members(&call, View::POSSIBLE, most, |token| {
+                token.bounds.low != token.bounds.high
+            });
+            let brackets: Vec<BracketId> = open
+                .into_iter()
+                .map(|member| self.bracket(call.clone(), member.statement))
+                .collect();
+            return brackets
+                .into_iter()
+                .map(|id| (Task::Bracket(id), self.brackets[id.0 as usize].0))
+                .collect();
+        }
+        if matcher
+            .memory
+            .find_table(call.predicate())
+            .is_none_or(|table| !matcher.memory[table].has_had_doubt())
+        {
+            return Vec::new();
+        }
+        let seen = |id: BeliefId| {
+            reader.map_or(matcher.memory.bounds(id), |reader| {
+                matcher.bounds_seen_by(id, &self.knowledge[reader])
+            })
+        };
+        let answers = matcher.memory.matching(&call).map(|id| (Task::Belief(id, reader), seen(id)));
+        // Those with stored matches cost no join, so need not be held to a number.
+        let mut left = most;
+        let is_taken = |(task, _): &(Task, Bounds)| {
+            left -= usize::from(
+                left > 0
+                    && matches!(task, Task::Belief(id, _) if matcher.memory.evidence(*id).is_none()),
+            );
+            left > 0
+        };
+        answers.filter(|(_, bounds)| bounds.low != bounds.high).take_while(is_taken).collect()
+    }
+
+    /// The bounds of "some answer is true".
+    fn any_answer(&mut self, pattern: PatternId, reader: ClauseId) -> Bounds {
+        let (matcher, call) = (&self.network.matcher, &self.patterns[pattern.0 as usize]);
+        match self
+            .knowledge
+            .helpers
+            .get(&call.name)
+            .is_some_and(|helper| is_bracket(self.knowledge, helper))
+        {
+            true => self
+                .reader
+                .members(call, View::POSSIBLE, usize::MAX, |_| true)
+                .iter()
+                .fold(Bounds::FALSE, |any, member| any.or(member.bounds)),
+            false => matcher.memory.matching(call).fold(Bounds::FALSE, |any, id| {
+                any.or(matcher.bounds_seen_by(id, &self.knowledge[reader]))
+            }),
+        }
+    }
+
     /// Adds the rules to try, and the questions to ask, that could do a task.
-    pub fn alternatives(&self, task: Task, concern: Concern, tasks: &mut Vec<(Task, Concern)>) {
+    pub fn alternatives(&mut self, task: Task, concern: Concern, tasks: &mut Tasks) {
         let network = self.network;
         match task {
             Task::Belief(id, reader) => self.ways_to_settle(id, reader, concern, tasks),
-            Task::EachAnswer(call) => {
-                network[call]
-                    .answers
-                    .iter()
-                    .for_each(|&id| self.ways_to_settle(id, None, concern, tasks));
+            Task::Bracket(id) => {
+                let (whole, tokens) = &self.brackets[id.0 as usize];
+                if let Some(concern) = concern.left_open_by(*whole) {
+                    self.try_tokens(tokens, concern, *whole, tasks);
+                }
+            }
+            Task::EachAnswer(pattern) => {
+                self.open_answers(pattern, None)
+                    .into_iter()
+                    .for_each(|(answer, _)| self.alternatives(answer, concern, tasks));
                 // The rivals are these same answers.
-                if concern == Concern::STRENGTH {
-                    tasks.retain(|(task, _)| *task != Task::Rivals(call));
+                let pattern = &self.patterns[pattern.0 as usize];
+                tasks.retain(|(task, _)| concern != Concern::STRENGTH || !matches!(task, Task::Rivals(id) if network.attributes[*id].values == *pattern));
+            }
+            Task::AnyAnswer(pattern, reader) => {
+                let whole = self.any_answer(pattern, reader);
+                for (answer, bounds) in self.open_answers(pattern, Some(reader)) {
+                    concern
+                        .left_open_by(bounds.within(whole))
+                        .into_iter()
+                        .for_each(|concern| self.alternatives(answer, concern, tasks));
                 }
             }
-            Task::AnyAnswer(call, reader) => {
-                let whole = network.any_answer(call, reader);
-                for &id in &network[call].answers {
-                    if let Some(concern) =
-                        concern.left_open_by(network.bounds_seen_by(id, reader).within(whole))
-                    {
-                        self.ways_to_settle(id, Some(reader), concern, tasks);
-                    }
-                }
-            }
-            Task::Rivals(call) => {
-                let contenders = network[call]
-                    .answers
-                    .iter()
-                    .filter(|&&belief| network[belief].own.high == Certainty::TRUE);
-                contenders.for_each(|&id| self.own_evidence(id, Concern::STRENGTH, true, tasks));
+            Task::Rivals(attribute) => {
+                let contenders = network
+                    .values_of(attribute)
+                    .filter(|(_, evidence)| evidence.own.high == Certainty::TRUE);
+                contenders
+                    .for_each(|(id, _)| self.own_evidence(id, Concern::STRENGTH, true, tasks));
             }
             Task::Try(_) | Task::Ask(_) => {}
         }
     }
 
-    /// The task for the premise of `awaited`, if that could still change what `token` gives.
+    /// What is still wanted of a token's premise, if that could change what the token gives.
+    #[inline]
+    pub fn concern_for(&self, (token, awaited): Awaiting, concern: Concern) -> Option<Concern> {
+        let token = self.token(token);
+        concern.left_open_by(token.premises[awaited].bounds.within(token.bounds))
+    }
+
+    /// The task for such a premise.
     pub fn open_premise(
-        &self,
-        token: TokenId,
-        awaited: TokenId,
+        &mut self,
+        (tried, awaited): Awaiting,
         concern: Concern,
     ) -> Option<(Task, Concern)> {
-        let (network, step) = (self.network, &self.network[awaited]);
-        let concern =
-            concern.left_open_by(network.premise_bounds(step).within(network[token].bounds))?;
-        let reader = Some(step.clause).filter(|&clause| self.knowledge[clause].has_own_view());
-        Some(match step.premise {
-            Premise::Belief(id) => (Task::Belief(id, reader), concern),
-            Premise::Absence(Negation::Not, call) => {
-                (Task::AnyAnswer(call, step.clause), concern.mirrored())
+        let concern = self.concern_for((tried, awaited), concern)?;
+        let (knowledge, memory, token) =
+            (self.knowledge, &self.network.matcher.memory, self.token(tried));
+        let (clause, premise) = (token.clause, &token.premises[awaited]);
+        let reader = Some(clause).filter(|&clause| knowledge[clause].has_own_view());
+        Some(match (&knowledge[clause].steps[premise.step as usize].kind, premise.read) {
+            (StepKind::Aggregate(aggregate), Read::Belief(result)) => {
+                let key =
+                    &self.network.matcher.calls.marked(*memory.tuple(result).last()?)?.arguments;
+                let mut bindings = Bindings::unbound(aggregate.subject.variable_count());
+                bindings.match_terms(&aggregate.subject.arguments, key);
+                let members = self.intern(bindings.instantiate(&aggregate.subject).canonical());
+                (
+                    Task::EachAnswer(members),
+                    if aggregate.ignores_unknown { Concern::TRUTH } else { Concern::MEMBERSHIP },
+                )
             }
-            Premise::Absence(Negation::Unless, call) => {
-                (Task::AnyAnswer(call, step.clause), Concern::TRUTH)
-            }
-            _ => match network[step.parent?].premise {
-                Premise::Tally(call) => {
-                    match &self.knowledge[step.clause].steps[step.step as usize].kind {
-                        StepKind::Aggregate(aggregate) if aggregate.ignores_unknown => {
-                            (Task::EachAnswer(call), Concern::TRUTH)
-                        }
-                        _ => (Task::EachAnswer(call), Concern::MEMBERSHIP),
+            (_, Read::Belief(id)) => (Task::Belief(id, reader), concern),
+            (StepKind::Match(pattern), Read::Bracket(_)) => (
+                Task::Bracket(
+                    self.bracket(token.call_of(premise, pattern), token.conclusion(pattern)),
+                ),
+                concern,
+            ),
+            (StepKind::Absent(negation, pattern), Read::Absence) => {
+                let (call, concern) = (
+                    token.call_of(premise, pattern),
+                    if *negation == Negation::Not { concern.mirrored() } else { Concern::TRUTH },
+                );
+                // A lone answer is the same task whoever wants it, so that the rules that need it can be counted together.
+                let answers: SmallVec<[BeliefId; 2]> = memory.matching(&call).take(2).collect();
+                match answers[..] {
+                    [only]
+                        if reader.is_none()
+                            && knowledge
+                                .helpers
+                                .get(&call.name)
+                                .is_none_or(|helper| !is_bracket(knowledge, helper)) =>
+                    {
+                        (Task::Belief(only, None), concern)
                     }
+                    _ => (Task::AnyAnswer(self.intern(call), clause), concern),
                 }
-                _ => return None,
-            },
+            }
+            _ => return None,
         })
     }
 
     /// Adds the rules to try, and the question to ask, that could settle a belief.
     fn ways_to_settle(
-        &self,
+        &mut self,
         id: BeliefId,
         reader: Option<ClauseId>,
         concern: Concern,
-        tasks: &mut Vec<(Task, Concern)>,
+        tasks: &mut Tasks,
     ) {
-        let (network, belief) = (self.network, &self.network[id]);
-        let bounds = reader.map_or(belief.bounds, |clause| network.bounds_seen_by(id, clause));
+        let matcher = &self.network.matcher;
+        let bounds = reader.map_or(matcher.memory.bounds(id), |clause| {
+            matcher.bounds_seen_by(id, &self.knowledge[clause])
+        });
         let Some(concern) = concern.left_open_by(bounds) else { return };
-        if let Some(concern) = concern.left_open_by(belief.own) {
+        let evidence = matcher.memory.evidence(id);
+        let own = evidence.map_or(bounds, |evidence| evidence.own);
+        if let Some(concern) = concern.left_open_by(own) {
             self.own_evidence(id, concern, false, tasks);
         }
         // It is in doubt because a rival value may yet become certain.
-        let attribute = belief.single_attribute.filter(|_| bounds != belief.own);
-        tasks.extend(attribute.map(|call| (Task::Rivals(call), Concern::STRENGTH)));
+        let attribute = evidence.and_then(|evidence| evidence.single).filter(|_| bounds != own);
+        tasks.extend(attribute.map(|attribute| (Task::Rivals(attribute), Concern::STRENGTH)));
     }
 
     fn own_evidence(
-        &self,
+        &mut self,
         id: BeliefId,
         concern: Concern,
         only_if_certain: bool,
-        tasks: &mut Vec<(Task, Concern)>,
+        tasks: &mut Tasks,
     ) {
-        let (network, belief) = (self.network, &self.network[id]);
-        let inquiry = belief
-            .inquiry
-            .zip(network.inquiry_of(belief))
+        let (network, memory) = (self.network, &self.network.matcher.memory);
+        let evidence = memory.evidence(id);
+        let (supports, given) =
+            evidence.map_or((&[][..], &[][..]), |evidence| (&evidence.supports, &evidence.given));
+        let (own, is_in_loop) = evidence.map_or((memory.bounds(id), true), |evidence| {
+            (evidence.own, evidence.in_loop.is_some())
+        });
+        let inquiry = evidence
+            .and_then(|evidence| evidence.inquiry)
+            .zip(network.inquiry_of(id))
             .filter(|(_, inquiry)| inquiry.gate != Gate::Closed);
         let against = |support: &Support| {
-            network[support.by].bounds.may_be_true() && network.factor(*support).is_negative()
+            network.factor(*support).is_negative()
+                && network.matches[support.by].bounds.may_be_true()
         };
-        let is_opposed = belief.supports.iter().any(against)
-            || belief.given.iter().any(|given| given.certainty.is_negative());
+        let is_opposed =
+            supports.iter().any(against) || given.iter().any(|given| given.certainty.is_negative());
         // A match whose bounds have met has nothing left to find out.
-        let unsettled = belief
-            .supports
+        let is_unsettled = |support: &&Support| {
+            network.matches[support.by].bounds.low != network.matches[support.by].bounds.high
+        };
+        let stored = supports
             .iter()
-            .filter(|support| network[support.by].bounds.low != network[support.by].bounds.high);
-        for &support in
-            unsettled.filter(|&&support| inquiry.is_none() || !network.closes(belief, support))
+            .filter(is_unsettled)
+            .filter(|&&support| inquiry.is_none() || !network.closes(id, support));
+        let unstored = self.unstored_contributors(id);
+        for Contributor { tokens, bounds, factor, is_wild } in
+            stored.map(|&support| self.contributor(support)).chain(unstored)
         {
-            let (found, factor) = (&network[support.by], network.factor(support));
-            let most = if found.is_wild() {
-                factor.max(Certainty::ALMOST)
-            } else {
-                found.bounds.high.times(factor)
-            };
-            let is_outdone = belief.in_loop.is_some()
-                && belief.own.is_true()
-                && !is_opposed
-                && most <= belief.own.low;
-            match belief.kind {
-                Kind::Helper { .. } => self.try_support(support, concern, belief.own, tasks),
+            let most =
+                if is_wild { factor.max(Certainty::ALMOST) } else { bounds.high.times(factor) };
+            let is_outdone = is_in_loop && own.is_true() && !is_opposed && most <= own.low;
+            match memory.kind(id) {
+                Kind::Helper { .. } => self.try_tokens(&tokens, concern, bounds.within(own), tasks),
                 _ if is_outdone
                     || only_if_certain && most < Certainty::TRUE && !factor.is_negative() => {}
-                _ => self.try_support(
-                    support,
+                _ => self.try_tokens(
+                    &tokens,
                     concern_of_rule(concern, factor, is_opposed),
-                    Bounds::OPEN,
+                    bounds,
                     tasks,
                 ),
             }
         }
-        let Some((call, inquiry)) = inquiry else { return };
+        let Some((attribute, inquiry)) = inquiry else { return };
         // A key is tried by its rules first, and that means those for any of its values.
-        for &value in network[call].answers.iter().filter(|_| inquiry.gate == Gate::Undecided) {
-            for &closer in network[value]
+        for (value, evidence) in
+            network.values_of(attribute).take_while(|_| inquiry.gate == Gate::Undecided)
+        {
+            for closer in evidence
                 .supports
                 .iter()
-                .filter(|&&support| network.closes(&network[value], support))
+                .filter(|&&support| network.closes(value, support))
+                .map(|&support| self.contributor(support))
             {
-                self.try_support(closer, Concern::TRUTH, Bounds::OPEN, tasks);
+                self.try_tokens(&closer.tokens, Concern::TRUTH, closer.bounds, tasks);
             }
         }
         if inquiry.answer.is_none()
-            && belief.offered
+            && evidence.is_some_and(|evidence| evidence.is_offered)
             && (inquiry.gate == Gate::Open || self.thorough)
         {
-            tasks.push((Task::Ask(call), Concern::TRUTH));
+            tasks.push((Task::Ask(attribute), Concern::TRUTH));
         }
     }
 
-    /// Adds the tokens of a match that could still change it, within the bounds of the `whole`.
-    fn try_support(
-        &self,
-        support: Support,
-        concern: Concern,
-        whole: Bounds,
-        tasks: &mut Vec<(Task, Concern)>,
-    ) {
-        let found = &self.network[support.by];
-        let whole = found.bounds.within(whole);
-        for &token in &found.tokens {
-            let open = concern.left_open_by(self.network[token].bounds.within(whole));
-            tasks.extend(open.map(|concern| (Task::Try(token), concern)));
+    fn contributor(&self, support: Support) -> Contributor {
+        let found = &self.network.matches[support.by];
+        let tokens = found.tokens.iter().map(|&token| TokenRef::Stored(token)).collect();
+        Contributor {
+            tokens,
+            bounds: found.bounds,
+            factor: self.network.factor(support),
+            is_wild: found.is_wild(),
         }
+    }
+
+    /// The open matches of a loop are not stored, so are found again.
+    fn unstored_contributors(&mut self, id: BeliefId) -> Vec<Contributor> {
+        let (knowledge, matcher, derived) =
+            (self.knowledge, &self.network.matcher, self.network.derived(id));
+        if derived.low == derived.high {
+            return Vec::new();
+        }
+        if !self.unstored.contains_key(&id) {
+            let (statement, mut found) = (matcher.memory.statement(id), Vec::new());
+            for &(_, (clause, place)) in knowledge.conclusions.unifying(&statement) {
+                if matcher.program.clause(clause).unstored == Unstored::All {
+                    self.reader.query(clause, View::POSSIBLE);
+                    self.reader.each_concluding(place, &statement, |token| {
+                        found.extend((token.bounds.low != token.bounds.high).then(|| {
+                            (token.as_written(), knowledge[clause].conclusions[place].certainty)
+                        }));
+                        true
+                    });
+                }
+            }
+            let siblings = found.len();
+            let kept = found
+                .into_iter()
+                .map(|(token, factor)| (self.keep_among(token, siblings), factor))
+                .collect();
+            self.unstored.insert(id, kept);
+        }
+        let contributor = |&(found, factor): &(TokenRef, Certainty)| {
+            let token = self.token(found);
+            let is_wild = token.identity(knowledge).iter().any(|value| value.has_wild());
+            Contributor {
+                tokens: SmallVec::from_slice(&[found]),
+                bounds: token.bounds,
+                factor,
+                is_wild,
+            }
+        };
+        self.unstored[&id].iter().map(contributor).collect()
+    }
+
+    /// Adds the tokens that could still make a difference, within the bounds of the `whole`.
+    fn try_tokens(&self, tokens: &[TokenRef], concern: Concern, whole: Bounds, tasks: &mut Tasks) {
+        for &token in tokens {
+            tasks.extend(
+                concern
+                    .left_open_by(self.token(token).bounds.within(whole))
+                    .map(|concern| (Task::Try(token), concern)),
+            );
+        }
+    }
+
+    /// Rules by priority, then as written, and the matches of one rule in the order of their facts.
+    /// A question comes after the rules that might make it needless.
+    pub fn written_order(&self, left: Task, right: Task) -> Ordering {
+        let (Task::Try(left), Task::Try(right)) = (left, right) else {
+            let place = |task| (matches!(task, Task::Ask(_)), matches!(task, Task::Rivals(_)));
+            return place(left).cmp(&place(right));
+        };
+        let priority = |token: &Token| {
+            let formula = self.knowledge.rule_of(token.clause).priority.as_ref();
+            formula
+                .and_then(|formula| formula.number(&token.bindings).ok().flatten())
+                .map_or(0.0, |number| number.as_f64())
+        };
+        let places = |token: TokenRef| {
+            let token = self.token(token);
+            let rows = token.premises.iter().map_while(|premise| match premise.read {
+                Read::Belief(id) => Some(id.row.0),
+                Read::Item(place) => Some(place),
+                Read::Absence | Read::Undecided => Some(0),
+                Read::Bracket(free) => free.is_empty().then_some(0),
+            });
+            (token.origin.map(|origin| origin.call), rows.collect::<SmallVec<[u32; 8]>>())
+        };
+        let serial = |token: TokenRef| match token {
+            TokenRef::Stored(id) => self.network.matches.tokens[id].serial,
+            TokenRef::Found(number) => number.into(),
+        };
+        (priority(self.token(right)).total_cmp(&priority(self.token(left))))
+            .then(self.token(left).clause.cmp(&self.token(right).clause))
+            .then_with(|| places(left).cmp(&places(right)))
+            .then_with(|| serial(left).cmp(&serial(right)))
     }
 }
 
@@ -218,31 +526,4 @@ fn concern_of_rule(concern: Concern, factor: Certainty, is_opposed: bool) -> Con
         truth,
         falsity: if concern.falsity == Need::Nothing { Need::Nothing } else { Need::Whether },
     }
-}
-
-/// Rules by priority, then as written, and the matches of one rule in the order of their facts.
-/// A question comes after the rules that might make it needless.
-pub(super) fn written_order(
-    knowledge: &KnowledgeBase,
-    network: &Network,
-    left: Task,
-    right: Task,
-) -> Ordering {
-    let (Task::Try(left), Task::Try(right)) = (left, right) else {
-        let place = |task| (matches!(task, Task::Ask(_)), matches!(task, Task::Rivals(_)));
-        return place(left).cmp(&place(right));
-    };
-    let priority = |token: TokenId| {
-        let rule = knowledge.rule_of(network[token].clause);
-        let priority = rule
-            .priority
-            .as_ref()
-            .and_then(|formula| formula.number(&network[token].bindings).ok().flatten());
-        priority.map_or(0.0, |number| number.as_f64())
-    };
-    let serials =
-        |token: TokenId| network.path(token).into_iter().map(|token| network[token].serial);
-    (priority(right).total_cmp(&priority(left)))
-        .then(network[left].clause.cmp(&network[right].clause))
-        .then_with(|| serials(left).cmp(serials(right)))
 }

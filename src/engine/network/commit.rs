@@ -1,191 +1,183 @@
 //! What is judged only once the network is quiet. While a change spreads, a value may dip and
 //! recover; that must not cost a fact its time tag, refire a rule, or count as a contradiction.
 
-use super::{BeliefId, CallId, Kind, MatchId, Network, Next, Premise, TimeTag, TokenId};
-use crate::knowledge::{Fault, RuleId, RuleKind};
-use crate::source::{Diagnostic, Span};
+use super::Network;
+use super::matches::TokenId;
+use crate::engine::bounds::Bounds;
+use crate::engine::matcher::{CallId, ConsumerId, Reader, View};
+use crate::engine::memory::{AttributeId, BeliefId, MatchId, Strength};
+use crate::knowledge::{self, RuleId};
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Contradiction {
     /// This is certain both ways.
     Statement(BeliefId),
     /// This `single` attribute has two certain values.
-    Values(CallId),
+    Values(AttributeId),
     /// This match of a `never` holds.
     Constraint(MatchId),
 }
 
-/// The nodes to look at again when the network is quiet.
-#[derive(Clone, Default)]
-pub(super) struct Pending {
-    pub beliefs: Vec<BeliefId>,
-    pub matches: Vec<MatchId>,
-    /// Tokens that met an arithmetic fault.
-    pub faulty: Vec<TokenId>,
-    pub suspects: Vec<Contradiction>,
+/// A fault met in answering a call. It counts only once a token that is true has made that call.
+#[derive(Clone)]
+pub(super) struct Fault {
+    pub call: CallId,
+    pub rule: RuleId,
+    pub span: Span,
+    pub fault: knowledge::Fault,
 }
 
+/// What to look at again when the network is quiet.
+#[derive(Clone, Default)]
+pub(super) struct Pending {
+    pub weakened: Vec<TokenId>,
+    pub suspects: Vec<Contradiction>,
+    faults: Vec<Fault>,
+    consumers_after_purge: usize,
+}
+
+/// A query about one consumer that takes more steps than this is taken to say yes.
+const MAX_STEPS: u64 = 1000;
+
 impl Network {
-    /// Settles what has changed, and gives the productions that need a new place on the agenda.
-    pub fn commit(&mut self) -> Vec<MatchId> {
-        for id in std::mem::take(&mut self.pending.beliefs) {
-            let standing = self.standing(id, &self.weight(id));
-            if standing != self[id].tag.map(|_| self[id].denied) {
-                self.stamp(id, standing);
+    /// Gives the time tags their final state. The agenda may then read the changes, before [`Self::tidy`].
+    pub fn commit(&mut self) {
+        for at in 0..self.matcher.memory.uncommitted().len() {
+            let id = self.matcher.memory.uncommitted()[at].belief;
+            let standing = self.standing(id, &self.weight(id, |_| true));
+            let memory = &mut self.matcher.memory;
+            if standing != memory.tag(id).map(|_| memory[id].denied) {
+                memory.stamp(id, standing);
             }
-            self.retire_if_idle(id);
         }
-        let mut ready = Vec::new();
-        let mut done = 0;
-        while let Some(&id) = self.pending.matches.get(done) {
-            done += 1;
-            ready.extend(self.settle_match(id));
+        if !self.pending.suspects.is_empty() {
+            self.confirm_contradictions();
         }
-        for id in std::mem::take(&mut self.pending.matches) {
-            self.matches[id].noted = false;
-        }
-        self.report_faults();
-        ready
-    }
-
-    fn settle_match(&mut self, id: MatchId) -> Option<MatchId> {
-        let (clause, holds) = (&self.knowledge[self[id].clause], self[id].bounds.is_true());
-        let (is_branch, kind) = (clause.is_branch, &self.knowledge[clause.rule].kind);
-        let is_production = matches!(kind, RuleKind::Production(_));
-        if holds && !is_branch && matches!(kind, RuleKind::Constraint(_)) {
-            self.pending.suspects.push(Contradiction::Constraint(id));
-        }
-        let replaced = |fired: TimeTag| self.tag_of(id, Ord::min) > fired;
-        if !holds || is_production && !is_branch && self[id].fired.is_some_and(replaced) {
-            self.matches[id].fired = None;
-        }
-        self.matches[id].version += 1;
-        if is_production && is_branch {
-            self.note_users(id);
-        }
-        (is_production && !is_branch && self[id].is_ready()).then_some(id)
-    }
-
-    /// A change of branch gives the matches that use an `or` another time tag.
-    fn note_users(&mut self, branch: MatchId) {
-        let mut tokens: Vec<TokenId> =
-            self[branch].conclusions.iter().flat_map(|&belief| self[belief].uses.clone()).collect();
-        while let Some(token) = tokens.pop() {
-            tokens
-                .extend(self[token].children.iter().filter(|&&token| self[token].bounds.is_true()));
-            if let Some(user) = self[token].completes()
-                && !std::mem::replace(&mut self.matches[user].noted, true)
-            {
-                self.pending.matches.push(user);
+        for fault in std::mem::take(&mut self.pending.faults) {
+            match self.is_wanted(fault.call, 0) {
+                true => self.report(fault.rule, fault.span, &fault.fault),
+                false => self.pending.faults.push(fault),
             }
         }
     }
 
-    /// The newest fact of a match. Where it holds in several ways, `pick` chooses among them.
-    fn tag_of(&self, id: MatchId, pick: fn(TimeTag, TimeTag) -> TimeTag) -> TimeTag {
-        let ways = self[id].tokens.iter().filter(|&&token| self[token].bounds.is_true());
-        let newest = |&way: &TokenId| {
-            self.path(way)
-                .into_iter()
-                .filter_map(|token| self.premise_tag(token, pick))
-                .max()
-                .unwrap_or_default()
-        };
-        ways.map(newest).reduce(pick).unwrap_or_default()
-    }
-
-    /// The time tag of a token's premise. An absence has none; an `or` has one of its branches'.
-    pub fn premise_tag(
-        &self,
-        token: TokenId,
-        pick: fn(TimeTag, TimeTag) -> TimeTag,
-    ) -> Option<TimeTag> {
-        let Premise::Belief(belief) = self[token].premise else { return None };
-        if !matches!(self[belief].kind, Kind::Helper { .. })
-            || self.knowledge.is_guard(&self[belief].statement)
-        {
-            return self[belief].tag;
-        }
-        let branches =
-            self[belief].supports.iter().filter(|support| self[support.by].bounds.is_true());
-        branches
-            .map(|support| self.tag_of(support.by, pick))
-            .reduce(pick)
-            .filter(|tag| *tag > TimeTag::default())
-    }
-
-    /// The first contradiction that stands, if any.
-    pub fn contradiction(&mut self) -> Option<Contradiction> {
+    fn confirm_contradictions(&mut self) {
         let mut suspects = std::mem::take(&mut self.pending.suspects);
         suspects.retain(|&suspect| match suspect {
-            Contradiction::Statement(id) => self.weight(id).contradictory,
-            Contradiction::Values(call) => self.certain_values(call).nth(1).is_some(),
-            Contradiction::Constraint(id) => self[id].bounds.is_true(),
+            Contradiction::Statement(id) => self.weight(id, |_| true).contradictory,
+            Contradiction::Values(id) => self.certain_values(id).nth(1).is_some(),
+            Contradiction::Constraint(id) => self.matches[id].bounds.is_true(),
         });
+        suspects.dedup();
         self.pending.suspects = suspects;
-        self.pending.suspects.first().copied()
     }
 
-    /// All that [`Self::contradiction`] last found.
+    /// The contradictions that stood at the last commit.
     pub fn contradictions(&self) -> &[Contradiction] {
         &self.pending.suspects
     }
 
-    /// A fault counts only in a match that is real, not in one that an answer has yet to confirm.
-    fn report_faults(&mut self) {
-        for id in std::mem::take(&mut self.pending.faulty) {
-            let token = &self[id];
-            let (Next::Failed(Some(fault)), Some(step)) =
-                (&token.next, token.next_step(&self.knowledge))
-            else {
-                continue;
-            };
-            if self.is_wanted(id) {
-                self.report(self.knowledge[token.clause].rule, step.span, &fault.clone());
-            } else if token.bounds.is_true() {
-                self.pending.faulty.push(id);
+    pub(super) fn defer_fault(&mut self, fault: Fault) {
+        const MAX_DEFERRED: usize = 100;
+        let alike = || self.pending.faults.iter().filter(|known| known.span == fault.span);
+        if alike().count() < MAX_DEFERRED && alike().all(|known| known.call != fault.call) {
+            self.pending.faults.push(fault);
+        }
+    }
+
+    /// Whether a token that is true has made the call, and so on up to a rule.
+    fn is_wanted(&self, call: CallId, depth: usize) -> bool {
+        const MAX_DEPTH: usize = 8;
+        self.matcher.calls[call].consumers.iter().any(|&id| {
+            let consumer = self.matcher.calls.consumer(id);
+            let caller = consumer.origin.filter(|_| {
+                self.matcher.knowledge[consumer.site.root].is_branch && depth < MAX_DEPTH
+            });
+            self.is_reached(&mut Reader::new(&self.matcher, MAX_STEPS), id, View::TRUE)
+                && caller.is_none_or(|origin| self.is_wanted(origin.call, depth + 1))
+        })
+    }
+
+    /// Whether the join of a consumer still comes to its call.
+    fn is_reached(&self, reader: &mut Reader, id: ConsumerId, view: View) -> bool {
+        let consumer = self.matcher.calls.consumer(id);
+        let join = reader.query(consumer.site.root, view);
+        join.expect_bindings(&self.matcher, &consumer.values);
+        (join.guarded_from, join.stop_before) = (None, Some(consumer.step));
+        join.start(&self.matcher, consumer.origin);
+        join.advance(&self.matcher) || !join.is_finished()
+    }
+
+    /// Frees what has become false, so that a long run needs no more memory than a short one.
+    pub fn tidy(&mut self) {
+        /// A statement that was open is kept once it is false, to say why not, unless its table is so large.
+        const MAX_KEPT: usize = 10_000;
+        if !self.pending.weakened.is_empty() {
+            self.drop_dead_tokens();
+        }
+        while let Some((id, fell_from)) = self.matcher.memory.pop_uncommitted() {
+            let memory = &mut self.matcher.memory;
+            let is_idle = memory.evidence(id).is_none_or(|evidence| {
+                let is_spoken_of = evidence.is_offered
+                    || !evidence.given.is_empty()
+                    || !evidence.supports.is_empty();
+                !is_spoken_of
+                    && evidence.own == Bounds::FALSE
+                    && (fell_from >= Strength::True || memory[id.table].relation.len() > MAX_KEPT)
+            });
+            if is_idle
+                && memory.strength(id) == Strength::CertainlyFalse
+                && memory.tag(id).is_none()
+            {
+                memory.remove(id);
+            }
+        }
+        const SLACK: usize = 256;
+        if self.matcher.calls.consumer_count() > 2 * self.pending.consumers_after_purge + SLACK {
+            self.drop_dead_consumers();
+        }
+    }
+
+    fn drop_dead_tokens(&mut self) {
+        let mut weakened: Vec<MatchId> = Vec::new();
+        for id in std::mem::take(&mut self.pending.weakened) {
+            let Some(stored) = self.matches.tokens.get(id) else { continue };
+            weakened.push(stored.of);
+            if stored.bounds() == Bounds::FALSE || !stored.token.is_alive(&self.matcher.knowledge) {
+                self.matches.remove_token(id);
+            }
+        }
+        weakened.sort_unstable();
+        weakened.dedup();
+        let mut unsupported: Vec<BeliefId> = Vec::new();
+        for id in weakened {
+            let found = &mut self.matches.matches[id];
+            found.fired = found.fired.filter(|_| found.bounds.is_true());
+            unsupported.extend(self.matches.tidy(id).into_iter().flat_map(|gone| gone.conclusions));
+        }
+        unsupported.sort_unstable();
+        unsupported.dedup();
+        let matches = &self.matches.matches;
+        self.threats.retain(|(_, support)| matches.get(support.by).is_some());
+        for id in unsupported {
+            self.matcher.memory.touch(id);
+            if let Some(evidence) = self.matcher.memory.evidence_mut(id) {
+                evidence.supports.retain(|support| matches.get(support.by).is_some());
+                evidence.best = evidence.best.filter(|support| matches.get(support.by).is_some());
             }
         }
     }
 
-    /// Whether a token is true, and so is whatever made its branch run.
-    fn is_wanted(&self, id: TokenId) -> bool {
-        let token = &self[id];
-        let Some(call) = token.origin.filter(|_| self.knowledge[token.clause].is_branch) else {
-            return token.bounds.is_true();
-        };
-        if self.knowledge.is_guard(&self[call].pattern) {
-            return token.bounds.is_true();
-        }
-        let watching = self[call].watchers.iter().filter_map(|&token| self[token].parent);
-        token.bounds.is_true()
-            && self[call]
-                .consumers
-                .iter()
-                .copied()
-                .chain(watching)
-                .any(|token| self.is_wanted(token))
-    }
+    fn drop_dead_consumers(&mut self) {
+        // Until something has gone, all are alive.
+        if std::mem::take(&mut self.matcher.memory.has_removed) {
+            let mut reader = Reader::new(&self.matcher, MAX_STEPS);
 
-    /// Warns of a fault, once for each place in the knowledge.
-    pub fn report(&mut self, rule: RuleId, span: Span, fault: &Fault) {
-        if self.faults.iter().any(|known| known.span == span) {
-            return;
+            let is_dead = |&id: &ConsumerId| !self.is_reached(&mut reader, id, View::POSSIBLE);
+            let dead: Vec<ConsumerId> = self.matcher.calls.consumers().filter(is_dead).collect();
+            self.matcher.calls.remove_consumers(&dead);
         }
-        let cause = match fault {
-            Fault::Unbound(variable) => self.knowledge[rule].variables[variable.index()]
-                .map(|name| format!("`{name}` has no value")),
-            _ => None,
-        };
-        let message = format!(
-            "in rule {}: {}",
-            self.knowledge.rule_name(rule),
-            cause.unwrap_or_else(|| fault.to_string())
-        );
-        self.faults.push(Diagnostic::warning(
-            span,
-            message,
-            "that match fails, and the consultation goes on",
-        ));
+        self.pending.consumers_after_purge = self.matcher.calls.consumer_count();
     }
 }

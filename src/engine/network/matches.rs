@@ -1,39 +1,65 @@
-//! Matches: a clause with all its steps satisfied. The true ones make up the conflict set.
+//! The matches that are stored: those that are open or uncertain, or wait to fire. A match that is
+//! simply true is not, since a join can find it again.
 
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::queue::{Phase, Work};
-use super::{BeliefId, MatchId, Network, Next, TimeTag, TokenId, hash};
-use crate::engine::Bounds;
-use crate::knowledge::{Certainty, ClauseId, Direction, RuleKind};
-use crate::term::{self, Bindings, Term, Variable};
+use crate::engine::arena::{Arena, hash, id};
+use crate::engine::bounds::Bounds;
+use crate::engine::matcher::{End, Token};
+use crate::engine::memory::{BeliefId, MatchId, TimeTag};
+use crate::knowledge::{ClauseId, KnowledgeBase};
+use crate::term::{Arguments, Term, Variable};
 
-/// The complete tokens of a clause that agree on its identifying variables. They count once, at
-/// the strength of the best.
+id!(TokenId);
+
+/// The tokens of a clause that agree on its identifying variables. They count once, at the
+/// strength of the best.
 #[derive(Clone)]
 pub(in crate::engine) struct Match {
     pub clause: ClauseId,
-    pub identity: SmallVec<[Term; 3]>,
+    pub identity: Arguments,
     pub tokens: SmallVec<[TokenId; 2]>,
     /// The strongest token, and in a loop the first that was so strong.
     pub proof: TokenId,
     pub bounds: Bounds,
-    /// The belief for each conclusion of the clause.
+    /// Its bounds as evidence. They do not become true until it has fired.
+    pub evidence: Bounds,
+    /// The belief for each conclusion of the clause, and then those that it threatens.
     pub conclusions: SmallVec<[BeliefId; 2]>,
     /// The clock when it fired, if it has and has held ever since.
     pub fired: Option<TimeTag>,
-    /// Raised whenever its entry on the agenda goes out of date.
-    pub version: u32,
-    pub(super) queued: bool,
-    /// Whether the next commit will look at it.
-    pub(super) noted: bool,
+    pub is_queued: bool,
 }
 
-/// One conclusion of one match, as evidence for or against a belief.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::engine) struct Support {
-    pub by: MatchId,
-    pub conclusion: u32,
+#[derive(Clone)]
+pub(in crate::engine) struct Stored {
+    pub token: Token,
+    pub of: MatchId,
+    /// Its place in the order of creation.
+    pub serial: u64,
+}
+
+/// The stored tokens of one clause. The lists may still name some that have gone.
+#[derive(Clone, Default)]
+struct ClauseTokens {
+    count: usize,
+    all: SmallVec<[TokenId; 2]>,
+    /// For some variables, the tokens by their value. Those with no definite one are under wild.
+    by_value: Vec<(Variable, FxHashMap<Term, SmallVec<[TokenId; 2]>>)>,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::engine) struct Matches {
+    pub matches: Arena<MatchId, Match>,
+    pub tokens: Arena<TokenId, Stored>,
+    match_table: HashTable<MatchId>,
+    token_table: HashTable<TokenId>,
+    by_clause: Vec<ClauseTokens>,
+    tokens_made: u64,
+    /// The room that they take, in facts.
+    pub size: usize,
 }
 
 impl Match {
@@ -45,213 +71,201 @@ impl Match {
     pub fn is_wild(&self) -> bool {
         self.identity.iter().any(|term| term.has_wild())
     }
+}
 
-    /// The bounds of its condition as evidence, which is not true until it has fired.
-    pub fn as_evidence(&self) -> Bounds {
-        if self.is_ready() {
-            Bounds { low: Certainty::UNKNOWN, ..self.bounds }
+impl Stored {
+    /// A stand-in that is true has given way to the real tokens.
+    pub fn bounds(&self) -> Bounds {
+        if self.token.end == End::StandIn && self.token.bounds.is_true() {
+            Bounds::FALSE
         } else {
-            self.bounds
+            self.token.bounds
         }
     }
 }
 
-impl Network {
-    /// The `cf` of the conclusion that gives `support`.
-    pub fn factor(&self, support: Support) -> Certainty {
-        self.knowledge[self[support.by].clause].conclusions[support.conclusion as usize].certainty
+fn token_hash(token: &Token) -> u64 {
+    let reads = token
+        .premises
+        .iter()
+        .fold(0_u64, |sum, premise| sum.wrapping_add(hash((premise.step, premise.read))));
+    hash((token.clause, token.origin, &token.bindings, reads))
+}
+
+fn is_same(stored: &Token, found: &Token) -> bool {
+    let has = |step: u32, read| {
+        stored.premises.iter().any(|premise| premise.step == step && premise.read == read)
+    };
+    let is_in_order = || {
+        stored
+            .premises
+            .iter()
+            .zip(&found.premises)
+            .all(|(a, b)| (a.step, a.read) == (b.step, b.read))
+    };
+    (stored.clause, stored.origin, &stored.end, &stored.bindings)
+        == (found.clause, found.origin, &found.end, &found.bindings)
+        && stored.premises.len() == found.premises.len()
+        && (is_in_order() || found.premises.iter().all(|premise| has(premise.step, premise.read)))
+}
+
+fn filed_under(token: &Token, variable: Variable) -> Term {
+    Some(token.bindings.value(variable)).filter(|value| value.is_definite()).unwrap_or(Term::WILD)
+}
+
+fn room_of(token: &Token) -> usize {
+    4 + token.premises.len() / 4 + token.bindings.len() as usize / 8
+}
+
+impl Matches {
+    #[inline]
+    pub fn has_any(&self, clause: ClauseId) -> bool {
+        self.by_clause.get(clause.0 as usize).is_some_and(|tokens| tokens.count > 0)
     }
 
-    pub(super) fn complete(&mut self, token: TokenId) {
-        let id = self.enter_match(token, &self[token].bindings.clone());
-        self.tokens[token].next = Next::Complete(id);
-    }
-
-    /// Completes a token early, with a wild value for whatever is unbound or could grow.
-    pub(super) fn stand_in(&mut self, token: TokenId) {
-        if self[token].next != Next::Unexpanded || !self.is_alive(token) {
-            return;
-        }
-        let (mut bindings, root) = (self[token].bindings.clone(), &self[self.path(token)[0]]);
-        let clause = &self.knowledge[root.clause];
-        let from_caller = root.origin.map(|call| {
-            let mut bindings = Bindings::unbound(bindings.len());
-            clause.conclusions.iter().any(|conclusion| {
-                conclusion.statement.predicate() == self[call].pattern.predicate()
-                    && bindings.match_atom(&conclusion.statement, &self[call].pattern)
-            });
-            bindings
-        });
-        let is_callers = |variable: Variable| {
-            from_caller.as_ref().is_some_and(|given| given.value(variable).is_ground())
+    pub fn find_match(&self, clause: ClauseId, identity: &Arguments) -> Option<MatchId> {
+        let is_it = |&id: &MatchId| {
+            self.matches[id].clause == clause && self.matches[id].identity == *identity
         };
-        clause
-            .growing
-            .iter()
-            .filter(|&&variable| !is_callers(variable))
-            .for_each(|&variable| bindings.set(variable, Term::WILD));
-        clause.identity.iter().for_each(|&other| bindings.make_wild(Term::variable(other)));
-        let id = self.enter_match(token, &bindings);
-        self.tokens[token].next = Next::StandIn(id);
+        self.match_table.find(hash((clause, identity)), is_it).copied()
     }
 
-    fn enter_match(&mut self, token: TokenId, bindings: &Bindings) -> MatchId {
-        let clause = self[token].clause;
-        let mut identity: SmallVec<[Term; 3]> = self.knowledge[clause]
-            .identity
-            .iter()
-            .map(|&variable| bindings.value(variable))
-            .collect();
-        term::renumber(&mut identity);
-        let key = hash((clause, &identity));
-        let known = self
-            .match_table
-            .find(key, |&id| self[id].clause == clause && self[id].identity == identity)
-            .copied();
-        let id = known.unwrap_or_else(|| {
-            let id = self.matches.add(Match {
+    pub fn find_token(&self, token: &Token) -> Option<TokenId> {
+        self.token_table
+            .find(token_hash(token), |&id| is_same(&self.tokens[id].token, token))
+            .copied()
+    }
+
+    /// Stores a new token with its match, which starts as false and concludes nothing if it is new too.
+    pub fn add(&mut self, token: Token, identity: Arguments) -> (TokenId, bool) {
+        let Self { matches, tokens, .. } = self;
+        let (clause, next_token) = (token.clause, tokens.next_id());
+        let is_it =
+            |&id: &MatchId| matches[id].clause == clause && matches[id].identity == identity;
+        let known = self.match_table.find(hash((clause, &identity)), is_it).copied();
+        let of = known.unwrap_or_else(|| {
+            let id = matches.add(Match {
                 clause,
                 identity,
                 tokens: SmallVec::new(),
-                proof: token,
+                proof: next_token,
                 bounds: Bounds::FALSE,
+                evidence: Bounds::FALSE,
                 conclusions: SmallVec::new(),
                 fired: None,
-                version: 0,
-                queued: false,
-                noted: false,
+                is_queued: false,
             });
-            self.match_table.insert_unique(key, id, |&id| {
-                hash((self.matches[id].clause, &self.matches[id].identity))
-            });
-            self.conclude(id, bindings);
+            let rehash = |&id: &MatchId| hash((matches[id].clause, &matches[id].identity));
+            self.match_table.insert_unique(rehash(&id), id, rehash);
             id
         });
-        self.matches[id].tokens.push(token);
-        if let Some(call) = self[token].origin {
-            for belief in self[id].conclusions.clone() {
-                if self[call].pattern.unifies_with(&self[belief].statement) {
-                    self.link(call, belief);
+        self.tokens_made += 1;
+        self.size += room_of(&token);
+        let id = tokens.add(Stored { token, of, serial: self.tokens_made });
+        self.token_table
+            .insert_unique(token_hash(&tokens[id].token), id, |&id| token_hash(&tokens[id].token));
+        matches[of].tokens.push(id);
+        self.by_clause
+            .resize_with(self.by_clause.len().max(clause.0 as usize + 1), ClauseTokens::default);
+        let of_clause = &mut self.by_clause[clause.0 as usize];
+        of_clause.count += 1;
+        of_clause.all.push(id);
+        for (variable, by_value) in &mut of_clause.by_value {
+            by_value.entry(filed_under(&tokens[id].token, *variable)).or_default().push(id);
+        }
+        (id, known.is_none())
+    }
+
+    /// The tokens of `clause` whose variables can have the `expected` values.
+    pub fn agreeing(
+        &mut self,
+        knowledge: &KnowledgeBase,
+        clause: ClauseId,
+        expected: impl Fn(Term) -> Term,
+    ) -> SmallVec<[TokenId; 4]> {
+        const FEW: usize = 8;
+        let (tokens, of_clause) = (&self.tokens, &mut self.by_clause[clause.0 as usize]);
+        let stored = |id: TokenId| {
+            tokens.get(id).map(|stored| &stored.token).filter(|token| token.clause == clause)
+        };
+        let hints = || {
+            (0..knowledge.rule_of(clause).variables.len() as u32)
+                .map(Variable)
+                .map(|variable| (variable, expected(Term::variable(variable))))
+                .filter(|hint| hint.1 != Term::WILD)
+        };
+        let agrees = |id: &TokenId| {
+            stored(*id).is_some_and(|token| {
+                hints().all(|(variable, value)| {
+                    [value, Term::WILD].contains(&filed_under(token, variable))
+                })
+            })
+        };
+        if of_clause.all.len() <= FEW || hints().next().is_none() {
+            return of_clause.all.iter().copied().filter(agrees).collect();
+        }
+        for (variable, _) in hints() {
+            if of_clause.by_value.iter().all(|index| index.0 != variable) {
+                let mut by_value = FxHashMap::<Term, SmallVec<[TokenId; 2]>>::default();
+                for (id, token) in of_clause.all.iter().filter_map(|&id| Some((id, stored(id)?))) {
+                    by_value.entry(filed_under(token, variable)).or_default().push(id);
                 }
+                of_clause.by_value.push((variable, by_value));
             }
         }
-        self.revise_match(id, token, false);
-        id
+        let lists = hints().filter_map(|(variable, value)| {
+            let (_, by_value) = of_clause.by_value.iter().find(|index| index.0 == variable)?;
+            Some([value, Term::WILD].map(|key| by_value.get(&key).map_or(&[][..], |tokens| tokens)))
+        });
+        let shortest =
+            lists.min_by_key(|[exact, loose]| exact.len() + loose.len()).unwrap_or_default();
+        shortest.into_iter().flatten().copied().filter(agrees).collect()
     }
 
-    pub(super) fn leave_match(&mut self, id: MatchId, token: TokenId) {
-        self.matches[id].tokens.retain(|id| *id != token);
-        self.revise_match(id, token, true);
-    }
-
-    /// Makes a new match a support of each of its conclusions.
-    fn conclude(&mut self, id: MatchId, bindings: &Bindings) {
-        let (knowledge, clause) = (self.knowledge.clone(), self[id].clause);
-        for (place, conclusion) in (0..).zip(&knowledge[clause].conclusions) {
-            let mut statement = bindings.instantiate(&conclusion.statement).canonical();
-            // Otherwise a loop could make f(?), f(f(?)) and so on without end.
-            statement
-                .arguments
-                .iter_mut()
-                .filter(|argument| argument.has_wild())
-                .for_each(|argument| *argument = Term::WILD);
-            self.allows_depth(&statement, clause);
-            let support = Support { by: id, conclusion: place };
-            let belief = self.belief(statement.clone());
-            self.matches[id].conclusions.push(belief);
-            self.add_support(belief, support);
-            if knowledge[clause].direction != Direction::OnDemand {
-                self.broadcast(belief);
-            }
-            if conclusion.certainty.is_negative() && statement.has_wild() {
-                self.threaten(statement, support);
-            }
+    /// Removes a token. Its match must then be told, by [`Self::tidy`].
+    pub fn remove_token(&mut self, id: TokenId) {
+        let Some(Stored { token, .. }) = self.tokens.remove(id) else { return };
+        if let Ok(entry) = self.token_table.find_entry(token_hash(&token), |&other| other == id) {
+            entry.remove();
+        }
+        self.size -= room_of(&token);
+        let of_clause = &mut self.by_clause[token.clause.0 as usize];
+        of_clause.count -= 1;
+        if of_clause.all.len() > 2 * of_clause.count {
+            let mut seen = rustc_hash::FxHashSet::default();
+            of_clause.all.retain(|id| {
+                self.tokens.get(*id).is_some_and(|stored| stored.token.clause == token.clause)
+                    && seen.insert(*id)
+            });
+            of_clause.by_value.clear();
         }
     }
 
-    /// Evidence against `p(?)` is possible evidence against every `p`, until the value is known.
-    fn threaten(&mut self, mut statement: term::Atom, support: Support) {
-        let first_free = statement.variable_count();
-        let wild = statement.arguments.iter_mut().filter(|argument| argument.has_wild());
-        wild.zip(first_free..)
-            .for_each(|(argument, number)| *argument = Term::variable(Variable(number)));
-        let call = self.standing_call(statement);
-        self.calls[call].threats.push(support);
-        for belief in self[call].answers.clone() {
-            self.add_support(belief, support);
-        }
-    }
-
-    pub(super) fn add_support(&mut self, belief: BeliefId, support: Support) {
-        let conclusions = &mut self.matches[support.by].conclusions;
-        let is_own = conclusions[support.conclusion as usize] == belief;
-        if self.beliefs[belief].retired
-            || is_own && self.beliefs[belief].supports.last() == Some(&support)
-        {
-            return;
-        }
-        if !is_own {
-            conclusions.push(belief);
-            self.queue_belief(belief, self.level);
-        }
-        self.beliefs[belief].supports.push(support);
-    }
-
-    /// Brings a match up to date after a change in one of its tokens.
-    pub(super) fn revise_match(&mut self, id: MatchId, token: TokenId, weakened: bool) {
-        let changed = self.rebound(id, token, weakened);
-        let (knowledge, found) = (&self.knowledge, &mut self.matches[id]);
-        let clause = &knowledge[found.clause];
-        match knowledge[clause.rule].kind {
-            _ if !found.is_ready() => {}
-            // Only what the author wrote as a rule is seen to fire.
-            _ if clause.is_branch => found.fired = Some(self.clock),
-            RuleKind::Fact => found.fired = Some(self.clock),
-            RuleKind::Deduction if !std::mem::replace(&mut found.queued, true) => {
-                self.queue.push(clause.level, Phase::Fire, Work::Deduction(id));
-            }
-            _ => {}
-        }
-        for belief in self[id].conclusions.clone() {
-            if weakened {
-                self.disturb(belief);
-            } else if changed {
-                self.queue_belief(belief, self.level);
-            }
-        }
-    }
-
-    /// Recomputes a match's bounds, and says whether they changed.
-    pub(super) fn rebound(&mut self, id: MatchId, token: TokenId, weakened: bool) -> bool {
-        let found = &self[id];
-        let (mut bounds, mut proof) =
-            (if weakened { Bounds::FALSE } else { found.bounds }, found.proof);
-        for &each in if weakened { &found.tokens[..] } else { std::slice::from_ref(&token) } {
-            if self[each].bounds.low > bounds.low {
-                proof = each;
-            }
-            bounds = bounds.or(self[each].bounds);
-        }
+    /// Drops the removed tokens from a match. If it has none left, it is removed and given back.
+    pub fn tidy(&mut self, id: MatchId) -> Option<Match> {
         let found = &mut self.matches[id];
-        let old = std::mem::replace(&mut found.bounds, bounds);
-        found.proof = proof;
-        // Which facts a production rests on can change while its bounds do not.
-        let rule = &self.knowledge.rule_of(found.clause).kind;
-        let matters =
-            matches!(rule, RuleKind::Production(_) | RuleKind::Constraint(_)) || !bounds.is_true();
-        if matters
-            && (old.is_true() || bounds.is_true())
-            && !std::mem::replace(&mut found.noted, true)
-        {
-            self.pending.matches.push(id);
+        found.tokens.retain(|token| self.tokens.get(*token).is_some());
+        if let Some(&first) = found.tokens.first() {
+            found.proof = if self.tokens.get(found.proof).is_some() { found.proof } else { first };
+            return None;
         }
-        bounds != old
+        if let Ok(entry) =
+            self.match_table.find_entry(hash((found.clause, &found.identity)), |&other| other == id)
+        {
+            entry.remove();
+        }
+        self.matches.remove(id)
     }
 
-    pub fn mark_fired(&mut self, id: MatchId) {
-        self.matches[id].fired = Some(self.clock);
-        for belief in self[id].conclusions.clone() {
-            self.queue_belief(belief, self.level);
-        }
+    pub fn proof(&self, id: MatchId) -> &Token {
+        &self.tokens[self.matches[id].proof].token
+    }
+}
+
+impl std::ops::Index<MatchId> for Matches {
+    type Output = Match;
+
+    fn index(&self, id: MatchId) -> &Match {
+        &self.matches[id]
     }
 }

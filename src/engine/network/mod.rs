@@ -1,115 +1,110 @@
-//! The match network: Rete (Forgy, 1982), over statements that are possible as well as true.
+//! Deduction and truth maintenance: keeps every belief's bounds equal to what the rules make of the
+//! facts and answers, at a cost in proportion to what changes.
 //!
 //! ```text
-//!  Belief ──is an answer of──▶ Call ──joins with the tokens waiting on it──▶ Token ─▶ … ─▶ Token
-//!     ▲                                                                                      │
-//!     └────────────────────────── supports ─────────────── Match ◀──── completes ────────────┘
+//!  a row changes ──publish──▶ the conditions that read it ──join──▶ tokens ──▶ their conclusions
+//!        ▲                                                                            │
+//!        └────────────────────────────────── weigh ───────────────────────────────────┘
 //! ```
 //!
-//! A [`Call`] is a condition with the values bound so far, such as `parent(tom, _)`. It is both
-//! an alpha memory (the beliefs that match) and a beta memory (the tokens that wait for them),
-//! found by hashing and shared by every rule that makes the same call. For an on-demand rule it
-//! is also the table of tabled resolution.
-//!
-//! Every node carries [`Bounds`]. A change is passed on only while it changes something, lowest
-//! level first, so no rule sees a half-finished value. This is the truth maintenance too: a
-//! conclusion's bounds are a function of its supports, and fall when they do.
+//! Work is taken lowest level first, so a `not` never reads a subject that is half computed. Within a
+//! level bounds first only fall and then only rise, and a loop never makes them higher, so it ends.
 
 mod aggregate;
-mod calls;
+mod attributes;
 mod commit;
-mod database;
+mod deduction;
 mod evidence;
-mod filters;
-mod index;
-mod inheritance;
-mod inquiry;
 mod intervals;
-mod limits;
-mod loops;
 mod matches;
-mod memory;
 mod queue;
-mod single;
-mod sweep;
-mod tokens;
+mod support;
 
-use std::ops::Index;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use hashbrown::HashTable;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use aggregate::aggregated;
-pub(super) use calls::Call;
+pub(super) use attributes::Gate;
 pub(crate) use commit::Contradiction;
-pub(crate) use filters::outcomes;
-pub(super) use inquiry::Gate;
-pub(super) use matches::{Match, Support};
-pub(super) use memory::Given;
-pub(crate) use memory::{Belief, Firing, Kind, Source, TimeTag};
-pub(super) use tokens::{Next, Premise, Token};
+pub(super) use matches::TokenId;
 
-use super::arena::{Arena, id};
-use super::limits::{Limit, Limits, STEPS_IN_UPDATE};
-use super::plain::Database;
-use crate::knowledge::{ClauseId, Direction, KnowledgeBase, Level};
-use crate::source::Diagnostic;
-use crate::term::Bindings;
-use commit::Pending;
-use index::AlphaIndex;
-use queue::{Queue, Work};
-
-id!(BeliefId);
-id!(CallId);
-id!(TokenId);
-id!(MatchId);
+use super::arena::{Arena, Id};
+use super::bounds::Bounds;
+use super::history::History;
+use super::limits::{Budget, Limit, Limits, Resource, STEPS_IN_UPDATE};
+use super::matcher::{Access, CallId, Join, Matcher, Origin, Site, Triggers, table_of};
+use super::memory::{
+    AttributeId, BeliefId, Change, MatchId, Reason, Serial, Strength, Support, TableId,
+};
+use crate::knowledge::{ClauseId, Direction, Fault, KnowledgeBase, Level, RuleId};
+use crate::source::{Diagnostic, Span};
+use crate::term::{self, Atom, Term};
+use aggregate::Tally;
+use attributes::Attribute;
+use matches::Matches;
+use queue::{Listener, Phase, Queue, Run, SiteId, Work};
 
 #[derive(Clone)]
 pub(super) struct Network {
-    knowledge: Arc<KnowledgeBase>,
-    pub limits: Limits,
-    /// The facts of the plain tier, if that has run.
-    pub database: Option<Arc<Database>>,
-    /// How many more of them may be fetched.
-    pub allowance: usize,
-
-    pub beliefs: Arena<BeliefId, Belief>,
-    pub calls: Arena<CallId, Call>,
-    pub tokens: Arena<TokenId, Token>,
-    pub matches: Arena<MatchId, Match>,
-    belief_table: HashTable<BeliefId>,
-    call_table: HashTable<CallId>,
-    match_table: HashTable<MatchId>,
-    index: AlphaIndex,
-    /// The tokens that start each clause, by the clause's number.
-    roots: Vec<smallvec::SmallVec<[TokenId; 1]>>,
-    /// The order of a clause's steps, for each set of variables that a caller has bound.
-    plans: FxHashMap<(ClauseId, Vec<bool>), Arc<[u32]>>,
-
-    /// Working memory in order of time tags. An entry is stale if its belief's tag differs.
-    timeline: Vec<(TimeTag, BeliefId)>,
-    pub fact_count: usize,
-    pub clock: TimeTag,
-
+    pub matcher: Matcher,
+    pub matches: Matches,
+    pub attributes: Arena<AttributeId, Attribute>,
+    /// Each attribute, by the pattern for all its values.
+    attribute_table: FxHashMap<Atom, AttributeId>,
+    tallies: FxHashMap<CallId, Tally>,
+    /// Evidence against a statement whose value is not yet known: it may strike any that matches.
+    threats: Vec<(Atom, Support)>,
+    /// A hash of each unstored match that has fired and could be found again, so that it counts once.
+    counted: FxHashSet<u64>,
+    /// Built when a change first has to be passed on.
+    alpha: Arc<OnceLock<AlphaNetwork>>,
+    clauses: Vec<ClauseState>,
+    /// For each table, whether a clause or an aggregate that reads it has started.
+    is_read: Vec<bool>,
     queue: Queue,
     /// The level of the work in hand.
     level: Level,
-    pending: Pending,
-    faults: Vec<Diagnostic>,
-    exceeded: Option<Limit>,
+    serial: Serial,
+    pending: commit::Pending,
+    pub history: History,
+    pub faults: Vec<Diagnostic>,
+    pub limits: Limits,
+    pub exceeded: Option<Limit>,
     /// The work since the engine was last at rest.
     pub steps: u64,
-    /// The most variables or arguments of any rule that has begun to match.
-    widest: usize,
-    tokens_made: u64,
     goals_started: u64,
-    size_after_sweep: usize,
+    /// These are kept for their room, and the joins for their plans.
+    spare_run: Option<Box<Run>>,
+    reviser: Option<Box<Join>>,
+    tuple: Vec<Term>,
+    changes: Vec<Change>,
+}
+
+/// Who hears of a change in a table, besides the consumers of calls.
+#[derive(Default)]
+struct AlphaNetwork {
+    sites: Vec<Site>,
+    conditions: Triggers<SiteId>,
+    /// The aggregates, by number, that find their members there.
+    aggregates: Triggers<u32>,
+}
+
+#[derive(Clone, Default)]
+struct ClauseState {
+    /// Until it has been joined once, it need hear of no change.
+    is_started: bool,
+    has_unstored: bool,
+    /// The latest serial when it was last joined. That join may have passed over rows up to there.
+    joined_at: u64,
+    /// The steps that its joins have taken, and those spent in deriving single beliefs again.
+    cost: u64,
+    rederiving_cost: u64,
 }
 
 /// How far [`Network::propagate`] got.
 pub(super) enum Progress {
-    /// This deduction is next to fire.
+    /// This deduction is next to fire, and the budget allows no more firings.
     Ready(MatchId),
     Quiet,
     OutOfWork,
@@ -117,135 +112,346 @@ pub(super) enum Progress {
 }
 
 impl Network {
-    /// A network with nothing in it.
+    /// A network that has the facts of the knowledge, and has yet to draw any conclusion.
     pub fn new(knowledge: Arc<KnowledgeBase>, limits: Limits) -> Self {
-        Self {
-            database: None,
-            allowance: usize::MAX,
-            roots: vec![smallvec::SmallVec::new(); knowledge.clauses.len()],
-            knowledge,
-            limits,
-            beliefs: Arena::default(),
-            calls: Arena::default(),
-            tokens: Arena::default(),
-            matches: Arena::default(),
-            belief_table: HashTable::new(),
-            call_table: HashTable::new(),
-            match_table: HashTable::new(),
-            index: AlphaIndex::default(),
-            plans: FxHashMap::default(),
-            timeline: Vec::new(),
-            fact_count: 0,
-            clock: TimeTag::default(),
+        let mut network = Self {
+            matcher: Matcher::new(knowledge.clone()),
+            matches: Matches::default(),
+            attributes: Arena::default(),
+            attribute_table: FxHashMap::default(),
+            tallies: FxHashMap::default(),
+            threats: Vec::new(),
+            counted: FxHashSet::default(),
+            alpha: Arc::default(),
+            clauses: vec![ClauseState::default(); knowledge.clauses.len()],
+            is_read: Vec::new(),
             queue: Queue::default(),
             level: Level::default(),
-            pending: Pending::default(),
+            serial: Serial(0),
+            pending: commit::Pending::default(),
+            history: History::new(&knowledge),
             faults: Vec::new(),
+            limits,
             exceeded: None,
             steps: 0,
-            widest: 0,
-            tokens_made: 0,
             goals_started: 0,
-            size_after_sweep: 0,
+            spare_run: None,
+            reviser: None,
+            tuple: Vec::new(),
+            changes: Vec::new(),
+        };
+        for (number, fact) in (0..).zip(&knowledge.facts) {
+            network.give(&fact.statement, fact.certainty, Reason::File(number));
+            network.publish();
         }
-    }
-
-    /// Takes in the facts and starts the clauses, except those that the plain tier's database has dealt with.
-    pub fn begin(&mut self) {
-        let (knowledge, database) = (self.knowledge.clone(), self.database.clone());
-        if let Some(database) = &database {
-            self.clock = database.clock();
-            database.faults.iter().for_each(|(rule, span, fault)| self.report(*rule, *span, fault));
-        }
-        for fact in &knowledge.facts {
-            if !self.is_in_database(&fact.statement) {
-                self.give(fact.statement.clone(), fact.certainty, Source::File(fact.span));
+        let program = network.matcher.program.clone();
+        program.constant_keys.iter().for_each(|key| _ = network.inquiry(key));
+        for id in
+            knowledge.clause_ids().filter(|&id| knowledge[id].direction != Direction::OnDemand)
+        {
+            // The agenda matches the productions. All that is done for them here is to make their calls.
+            if !knowledge.rule_of(id).is_production() || program.clause(id).has_calls {
+                network.queue.push(knowledge[id].level, Phase::Match, Work::Start(id, None));
             }
         }
-        for id in knowledge.clause_ids() {
-            let has_run = database
-                .as_ref()
-                .is_some_and(|database| database.has_run(&knowledge, &knowledge[id]));
-            if knowledge[id].direction != Direction::OnDemand && !has_run {
-                self.start(
-                    id,
-                    Bindings::unbound(knowledge.rule_of(id).variables.len() as u32),
-                    None,
-                );
-            }
-        }
+        network
     }
 
-    /// Passes changes on until none is left or a deduction is ready to fire.
-    pub fn propagate(&mut self, work_left: &mut u64) -> Progress {
-        let knowledge = self.knowledge.clone();
-        while let Some((level, work)) = self.queue.first() {
+    /// Passes changes on until none is left, or the budget is spent.
+    pub fn propagate(&mut self, budget: &mut Budget) -> Progress {
+        /// How many ready deductions are found, for the agenda's pane, before pausing.
+        const MAX_READY: usize = 1000;
+        loop {
+            self.publish();
             if let Some(limit) = &self.exceeded {
                 return Progress::Exceeded(limit.clone());
             }
-            if *work_left == 0 {
+            let Some((level, mut phase)) = self.queue.first() else {
+                self.level = Level::default();
+                return Progress::Quiet;
+            };
+            if phase == Phase::Fire && budget.firings == 0 {
+                let next = self.queue.waiting(level, phase).next();
+                if let Some(&Work::Fire(id)) = next
+                    .filter(|work| matches!(work, Work::Fire(id) if self.matches[*id].is_ready()))
+                {
+                    if self.queue.waiting(level, Phase::Match).len() == 0
+                        || self.queue.waiting(level, phase).len() >= MAX_READY
+                    {
+                        return Progress::Ready(id);
+                    }
+                    phase = Phase::Match;
+                }
+            }
+            if budget.work == 0 {
                 return Progress::OutOfWork;
             }
             self.level = level;
-            // A deduction stays in the queue until it has fired, so the engine can pause before it.
-            if let Work::Deduction(id) = work
-                && self[id].is_ready()
-            {
-                return Progress::Ready(id);
+            let start = self.steps;
+            if let Some(work) = self.queue.pop(level, phase) {
+                self.perform(work, budget);
             }
-            self.queue.remove_first();
-            *work_left -= 1;
-            self.steps += STEPS_IN_UPDATE;
-            match work {
-                Work::Token(id) => {
-                    self.revise_token(&knowledge, id);
-                    self.check_work(self[id].clause);
-                }
-                Work::StandIn(id) => self.stand_in(id),
-                Work::Wording(id) => self.call_prerequisites(id),
-                Work::Belief(id) => self.revise_belief(id),
-                Work::Attribute(id) => {
-                    self.calls[id].queued = false;
-                    self.revise_gate(id);
-                    self.revise_value_counts(id);
-                }
-                Work::Deduction(id) => self.matches[id].queued = false,
+            budget.work = budget.work.saturating_sub(1 + (self.steps - start) / STEPS_IN_UPDATE);
+        }
+    }
+
+    /// Nothing is left to fire, so the count of steps starts again.
+    pub fn rest(&mut self) {
+        self.steps = 0;
+        self.queue.shrink();
+    }
+
+    fn perform(&mut self, work: Work, budget: &mut Budget) {
+        self.steps += 2;
+        match work {
+            Work::Weigh(id) => self.revise_belief(id),
+            Work::Fire(id) => self.fire(id, budget),
+            Work::Attribute(id) => self.revise_attribute(id),
+            Work::Wording(id) => self.call_prerequisites(id),
+            Work::Tally(call) => self.revise_tally(call),
+            join => self.deduce(join, budget),
+        }
+    }
+
+    /// Tells the conditions, consumers and aggregates of the rows that have changed.
+    #[inline]
+    fn publish(&mut self) {
+        if !self.matcher.memory.has_unpublished() {
+            return;
+        }
+        let mut changes = std::mem::take(&mut self.changes);
+        self.matcher.memory.take_unpublished(&mut changes);
+        for Change { belief, bounds: old, .. } in changes.drain(..) {
+            let new = self.matcher.memory.bounds(belief);
+            self.matcher.memory.mark_published(belief);
+            self.announce(belief, old, new);
+            if old != new && self.is_read(belief.table) && !self.tallies.is_empty() {
+                self.count_change(belief, old, new);
             }
         }
-        self.level = Level::default();
-        self.exceeded.clone().map_or(Progress::Quiet, Progress::Exceeded)
+        self.changes = changes;
+    }
+
+    fn is_read(&self, table: TableId) -> bool {
+        self.is_read.get(table.0 as usize) == Some(&true)
+    }
+
+    fn mark_as_read(&mut self, table: TableId) {
+        self.is_read.resize(self.is_read.len().max(table.0 as usize + 1), false);
+        self.is_read[table.0 as usize] = true;
+    }
+
+    /// Queues a rise or a fall for each that reads a belief.
+    fn announce(&mut self, belief: BeliefId, old: Bounds, new: Bounds) {
+        let (has_risen, has_fallen) = (old.is_weaker_than(new), new.is_weaker_than(old));
+        if has_risen {
+            self.serial.0 += 1;
+            self.matcher.memory.set_serial(belief, self.serial);
+        }
+        if old == new || !self.is_read(belief.table) {
+            return;
+        }
+        let Self { matcher, queue, clauses, .. } = self;
+        let (record, tuple) = (&matcher.memory[belief], matcher.memory.tuple(belief));
+        let mut tell = |site: Site, reader: Listener| {
+            let level = matcher.knowledge[site.root].level;
+            let (strengthens, weakens) =
+                if site.is_negated { (has_fallen, has_risen) } else { (has_risen, has_fallen) };
+            if weakens {
+                queue.push(level, Phase::Fall, Work::Fall { reader, belief });
+            }
+            if strengthens {
+                let is_news = if site.is_negated {
+                    !old.is_false()
+                } else {
+                    !old.is_true() && record.fell_from < Strength::True
+                };
+                queue.push(
+                    level,
+                    Phase::Match,
+                    Work::Rise {
+                        reader,
+                        belief,
+                        serial: record.serial,
+                        is_news,
+                        was_open: !old.is_false(),
+                    },
+                );
+            }
+        };
+        let alpha = self.alpha.get_or_init(|| AlphaNetwork::of(matcher));
+        alpha.conditions.each(belief.table, tuple, |id| {
+            let site = alpha.sites[id.index()];
+            if clauses[site.root.0 as usize].is_started {
+                tell(site, Listener::Site(id));
+            }
+        });
+        for call in matcher.calls.awaiting(belief.table, tuple) {
+            // One that is suspended will see the row when it wakes.
+            for &id in
+                matcher.calls[call].consumers.iter().filter(|&&id| !matcher.calls.is_suspended(id))
+            {
+                tell(matcher.calls.consumer(id).site, Listener::Consumer(id));
+            }
+        }
+    }
+
+    pub fn table_of(&mut self, statement: &Atom) -> TableId {
+        table_of(&self.matcher.knowledge, &mut self.matcher.memory, statement.predicate())
+    }
+
+    /// Makes a call that no rule waits on, as for a goal.
+    pub fn call_for(&mut self, pattern: &Atom) -> CallId {
+        let table = self.table_of(pattern);
+        self.call(table, &pattern.clone().canonical().arguments)
+    }
+
+    /// If the call is new, starts the clauses that could answer it, and brings up its question.
+    fn call(&mut self, table: TableId, arguments: &[Term]) -> CallId {
+        if let Some(known) = self.matcher.calls.find(table, arguments) {
+            return known;
+        }
+        let (knowledge, id) =
+            (self.matcher.knowledge.clone(), self.matcher.calls.add(table, arguments));
+        let pattern =
+            Atom::new(self.matcher.memory[table].schema.predicate.name, arguments.iter().copied());
+        if let Some(helper) = knowledge.helpers.get(&pattern.name) {
+            let is_called =
+                |branch: &&ClauseId| knowledge[**branch].direction != Direction::Forward;
+            helper
+                .branches
+                .iter()
+                .filter(is_called)
+                .for_each(|&branch| self.start_for(id, branch, 0));
+            self.add_tally(id);
+            return id;
+        }
+        self.inquiry_about(&pattern);
+        let has_values = arguments.iter().any(|argument| argument.as_variable().is_none());
+        for &(_, (clause, conclusion)) in knowledge.on_demand.unifying(&pattern) {
+            // With no values to pass, a clause that also runs forward is doing all it can.
+            if has_values || knowledge[clause].direction == Direction::OnDemand {
+                self.goals_started += u64::from(self.matcher.calls[id].clauses.is_empty());
+                if self.allows(Resource::Goals, self.goals_started, clause) {
+                    self.start_for(id, clause, conclusion as u32);
+                }
+            }
+        }
+        id
+    }
+
+    fn start_for(&mut self, call: CallId, clause: ClauseId, conclusion: u32) {
+        if !self.matcher.program.clause(clause).is_inline {
+            self.matcher.calls.add_clause(call, clause, conclusion);
+            self.queue.push(
+                self.matcher.knowledge[clause].level,
+                Phase::Match,
+                Work::Start(clause, Some(Origin { call, conclusion })),
+            );
+        }
     }
 
     /// The deductions that are ready, in the order in which they will fire.
     pub fn ready_deductions(&self) -> impl Iterator<Item = MatchId> {
-        self.queue.iter().filter_map(|work| match work {
-            Work::Deduction(id) if self[id].is_ready() => Some(id),
-            _ => None,
-        })
+        self.queue.firings().filter(|&id| self.matches[id].is_ready())
     }
 
-    pub fn roots(&self, clause: ClauseId) -> &[TokenId] {
-        &self.roots[clause.0 as usize]
+    /// Whether `clause` has concluded anything by a match that is not stored.
+    pub fn has_unstored(&self, clause: ClauseId) -> bool {
+        self.clauses[clause.0 as usize].has_unstored
     }
 
-    pub fn faults(&self) -> &[Diagnostic] {
-        &self.faults
-    }
-}
-
-macro_rules! index_by {
-    ($($id:ty => $field:ident: $node:ty),*) => {$(
-        impl Index<$id> for Network {
-            type Output = $node;
-
-            fn index(&self, id: $id) -> &$node {
-                &self.$field[id]
-            }
+    /// Warns of a fault, once for each place in the knowledge.
+    pub fn report(&mut self, rule: RuleId, span: Span, fault: &Fault) {
+        if self.faults.iter().any(|known| known.span == span) {
+            return;
         }
-    )*};
-}
-index_by!(BeliefId => beliefs: Belief, CallId => calls: Call, TokenId => tokens: Token, MatchId => matches: Match);
+        let knowledge = &self.matcher.knowledge;
+        let cause = match fault {
+            Fault::Unbound(variable) => knowledge[rule]
+                .variables
+                .get(variable.index())
+                .copied()
+                .flatten()
+                .map(|name| format!("`{name}` has no value")),
+            _ => None,
+        };
+        let message = format!(
+            "in rule {}: {}",
+            knowledge.rule_name(rule),
+            cause.unwrap_or_else(|| fault.to_string())
+        );
+        self.faults.push(Diagnostic::warning(
+            span,
+            message,
+            "that match fails, and the consultation goes on",
+        ));
+    }
 
-fn hash(value: impl std::hash::Hash) -> u64 {
-    std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, value)
+    /// Whether `used` is within the limit. If not, the network stops, and blames `clause`.
+    #[inline]
+    pub fn allows(&mut self, resource: Resource, used: u64, clause: ClauseId) -> bool {
+        let is_within = used <= self.limits.of(resource);
+        if !is_within {
+            self.exceed(resource, clause);
+        }
+        is_within
+    }
+
+    #[cold]
+    pub fn exceed(&mut self, resource: Resource, clause: ClauseId) {
+        let rules = vec![self.matcher.knowledge[clause].rule];
+        self.exceeded.get_or_insert(Limit { resource, most: self.limits.of(resource), rules });
+    }
+
+    /// Whether there is room for a statement or a call with these arguments.
+    #[inline]
+    pub fn allows_growth(&mut self, arguments: &[Term], clause: ClauseId) -> bool {
+        let depth = arguments.iter().map(|argument| argument.depth()).max().unwrap_or(0);
+        let size = self.matcher.memory.size
+            + self.matches.size
+            + self.matcher.calls.size()
+            + (self.queue.len + self.counted.len()) / 8
+            + arguments.len() / 8;
+        self.allows(Resource::Depth, depth.into(), clause)
+            && self.allows(Resource::Facts, size as u64, clause)
+    }
+
+    /// Counts a firing, unless the limits forbid another.
+    pub fn count_firing(&mut self, rule: RuleId, budget: &mut Budget) -> bool {
+        self.steps += term::take_steps();
+        if let Some(resource) = self.history.exhausted(&self.limits, self.steps) {
+            self.exceeded.get_or_insert_with(|| self.history.limit(&self.limits, resource));
+            return false;
+        }
+        budget.firings -= 1;
+        self.history.note_firing(rule);
+        true
+    }
+}
+
+impl AlphaNetwork {
+    fn of(matcher: &Matcher) -> Self {
+        let (Matcher { knowledge, program, .. }, mut alpha) = (matcher, Self::default());
+        for root in knowledge.clause_ids().filter(|&id| !program.clause(id).is_inline) {
+            if knowledge.rule_of(root).is_production()
+                && !knowledge[root].is_branch
+                && !program.clause(root).has_calls
+            {
+                continue;
+            }
+            Site::each(knowledge, program, root, |site, access| {
+                if let (Access::Table { is_called: false, .. }, Some((table, pattern))) =
+                    (access, matcher.reading(site))
+                {
+                    alpha.conditions.add(table, pattern, SiteId::from_index(alpha.sites.len()));
+                    alpha.sites.push(site);
+                }
+            });
+        }
+        for (number, info) in (0..).zip(&program.aggregates) {
+            alpha.aggregates.add(info.members.table, &info.members.pattern, number);
+        }
+        alpha
+    }
 }

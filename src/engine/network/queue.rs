@@ -3,99 +3,177 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::{BeliefId, CallId, MatchId, Network, TokenId};
-use crate::knowledge::Level;
+use crate::engine::arena::id;
+use crate::engine::matcher::{CallId, ConsumerId, Join, Origin};
+use crate::engine::memory::{AttributeId, BeliefId, MatchId, Serial};
+use crate::knowledge::{ClauseId, Level};
+use crate::term::Bindings;
 
-#[derive(Clone, Copy)]
+id!(SiteId);
+
+#[derive(Clone)]
 pub(super) enum Work {
-    Token(TokenId),
-    Belief(BeliefId),
-    Deduction(MatchId),
-    /// A token that needs a stand-in, unless the firings of its level make it true first.
-    StandIn(TokenId),
+    /// Joins a clause for the first time, forward or for a call.
+    Start(ClauseId, Option<Origin>),
+    /// A row has changed in a way that may strengthen the tokens that read it. It is news unless
+    /// they may have been true before. If it was open, they are all known already.
+    Rise {
+        reader: Listener,
+        belief: BeliefId,
+        serial: Serial,
+        is_news: bool,
+        was_open: bool,
+    },
+    /// The same, for the worse.
+    Fall {
+        reader: Listener,
+        belief: BeliefId,
+    },
+    /// A consumer whose call has now been answered.
+    Wake(ConsumerId),
+    /// Looks for another match of this conclusion of a clause, for a belief that has lost one.
+    Rederive(ClauseId, u32, BeliefId),
+    /// Looks for another token with these values, in place of one that has weakened.
+    Rematch(ClauseId, Box<Bindings>),
+    /// A join that was paused.
+    Resume(Box<Run>),
+    Weigh(BeliefId),
+    Fire(MatchId),
     /// The values of an attribute that is asked or `single`.
-    Attribute(CallId),
-    /// A question whose words name attributes.
-    Wording(CallId),
+    Attribute(AttributeId),
+    /// A question whose words name attributes, or that has requirements.
+    Wording(AttributeId),
+    Tally(CallId),
+}
+
+/// Who hears of a change: a condition, or a join that waits on a call.
+#[derive(Clone, Copy)]
+pub(super) enum Listener {
+    Site(SiteId),
+    Consumer(ConsumerId),
+}
+
+/// A join, and what is to be done with its tokens.
+#[derive(Clone, Default)]
+pub(super) struct Run {
+    pub join: Join,
+    /// What it has still to be run for, last first.
+    pub origins: Vec<Option<Origin>>,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Purpose {
+    /// The true ones fire.
+    #[default]
+    Derive,
+    /// They have fired before. It can stop once this belief is certain.
+    Rederive(Option<BeliefId>),
+    /// What rested on them is taken back.
+    Withdraw,
 }
 
 /// The order of work within a level.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Phase {
-    Match,
+    Tally,
+    /// All that must go goes first, so that nothing is derived again from what is about to fall.
+    Fall,
     Weigh,
     Fire,
-    /// Work that reads many nodes, so is done once for all the firings of a level.
+    Match,
+    /// Work that reads many matches, so is done once for all the firings of a level.
     Gather,
 }
 
-const PHASES: usize = 4;
+const PHASES: usize = 6;
 
 #[derive(Clone, Default)]
 pub(super) struct Queue {
-    buckets: Vec<VecDeque<Work>>,
-    /// The buckets that are not empty.
+    /// For each level and phase, its place among the lists, counted from 1, or 0 if it has no work.
+    places: Vec<u32>,
+    lists: Vec<VecDeque<Work>>,
+    spare: Vec<u32>,
+    /// The levels and phases that have a list. It may have been emptied.
     busy: BinaryHeap<Reverse<usize>>,
+    pub len: usize,
+}
+
+fn rank(level: Level, phase: Phase) -> usize {
+    level.0 as usize * PHASES + phase as usize
 }
 
 impl Queue {
-    pub fn push(&mut self, level: Level, phase: Phase, work: Work) {
-        let rank = level.0 as usize * PHASES + phase as usize;
-        if self.buckets.len() <= rank {
-            self.buckets.resize_with(rank + 1, VecDeque::new);
+    #[inline]
+    fn list_for(&mut self, level: Level, phase: Phase) -> &mut VecDeque<Work> {
+        let rank = rank(level, phase);
+        if self.places.len() <= rank {
+            self.places.resize(rank + 1, 0);
         }
-        if self.buckets[rank].is_empty() {
+        if self.places[rank] == 0 {
+            self.places[rank] = self.spare.pop().unwrap_or_else(|| {
+                self.lists.push(VecDeque::new());
+                self.lists.len() as u32
+            });
             self.busy.push(Reverse(rank));
         }
-        self.buckets[rank].push_back(work);
+        self.len += 1;
+        &mut self.lists[self.places[rank] as usize - 1]
     }
 
-    pub fn first(&self) -> Option<(Level, Work)> {
-        let &Reverse(rank) = self.busy.peek()?;
-        Some((Level((rank / PHASES) as u32), *self.buckets[rank].front()?))
+    #[inline]
+    pub fn push(&mut self, level: Level, phase: Phase, work: Work) {
+        self.list_for(level, phase).push_back(work);
     }
 
-    pub fn remove_first(&mut self) {
-        let Some(&Reverse(rank)) = self.busy.peek() else { return };
-        self.buckets[rank].pop_front();
-        if self.buckets[rank].is_empty() {
+    pub fn push_front(&mut self, level: Level, phase: Phase, work: Work) {
+        self.list_for(level, phase).push_front(work);
+    }
+
+    /// The level of the first work, and whether that is a firing.
+    #[inline]
+    pub fn first(&mut self) -> Option<(Level, Phase)> {
+        const ALL: [Phase; PHASES] =
+            [Phase::Tally, Phase::Fall, Phase::Weigh, Phase::Fire, Phase::Match, Phase::Gather];
+        loop {
+            let &Reverse(rank) = self.busy.peek()?;
+            if !self.lists[self.places[rank] as usize - 1].is_empty() {
+                return Some((Level((rank / PHASES) as u32), ALL[rank % PHASES]));
+            }
             self.busy.pop();
+            self.spare.push(std::mem::take(&mut self.places[rank]));
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Work> {
+    #[inline]
+    pub fn pop(&mut self, level: Level, phase: Phase) -> Option<Work> {
+        let place = self.places.get(rank(level, phase))?.checked_sub(1)?;
+        self.lists[place as usize].pop_front().inspect(|_| self.len -= 1)
+    }
+
+    #[inline]
+    pub fn waiting(&self, level: Level, phase: Phase) -> impl ExactSizeIterator<Item = &Work> {
+        let place = self.places.get(rank(level, phase)).and_then(|place| place.checked_sub(1));
+        place.map(|place| self.lists[place as usize].iter()).unwrap_or_default()
+    }
+
+    /// The deductions that are waiting to fire, in order.
+    pub fn firings(&self) -> impl Iterator<Item = MatchId> {
         let mut ranks: Vec<usize> = self.busy.iter().map(|rank| rank.0).collect();
         ranks.sort_unstable();
-        ranks.into_iter().flat_map(|rank| self.buckets[rank].iter().copied())
-    }
-}
-
-impl Network {
-    pub(super) fn queue_token(&mut self, id: TokenId) {
-        let token = &mut self.tokens[id];
-        if !std::mem::replace(&mut token.queued, true) {
-            self.queue.push(self.knowledge[token.clause].level, Phase::Match, Work::Token(id));
-        }
+        let all = ranks
+            .into_iter()
+            .filter(|rank| rank % PHASES == Phase::Fire as usize)
+            .flat_map(|rank| &self.lists[self.places[rank] as usize - 1]);
+        all.filter_map(|work| if let Work::Fire(id) = work { Some(*id) } else { None })
     }
 
-    pub(super) fn queue_stand_in(&mut self, id: TokenId) {
-        self.queue.push(self.knowledge[self[id].clause].level, Phase::Gather, Work::StandIn(id));
-    }
-
-    /// A belief is weighed on the level of whatever changed it, which is below all its readers.
-    pub(super) fn queue_belief(&mut self, id: BeliefId, level: Level) {
-        const MANY_SUPPORTS: usize = 32;
-        let belief = &mut self.beliefs[id];
-        if !std::mem::replace(&mut belief.queued, true) {
-            let phase =
-                if belief.supports.len() > MANY_SUPPORTS { Phase::Gather } else { Phase::Weigh };
-            self.queue.push(level, phase, Work::Belief(id));
-        }
-    }
-
-    pub(super) fn queue_attribute(&mut self, id: CallId, level: Level) {
-        if !std::mem::replace(&mut self.calls[id].queued, true) {
-            self.queue.push(level, Phase::Gather, Work::Attribute(id));
-        }
+    /// Gives back the room of a burst of work that is over.
+    pub fn shrink(&mut self) {
+        const KEPT: usize = 1024;
+        self.lists
+            .iter_mut()
+            .filter(|list| list.capacity() > KEPT)
+            .for_each(VecDeque::shrink_to_fit);
     }
 }

@@ -54,7 +54,8 @@ pub(crate) fn run(
         {}
         Ok(())
     });
-    let hire = || Worker::new(start, &columns, options);
+    let start = start.shared();
+    let hire = || Worker::new(&start, &columns, options);
     let mut workers: Vec<_> = iter::repeat_with(hire).take(rayon::current_num_threads()).collect();
     let mut worst = Status::Done;
     while let Ok(first) = receiver.recv() {

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::consultation::TranscriptEntry;
-use crate::engine::{Engine, Ground, Source, Stop};
+use crate::engine::{Engine, Ground, Stop};
 use crate::explain;
 use crate::knowledge::KnowledgeBase;
 use crate::shell::{Reply, Session};
@@ -12,12 +12,12 @@ use crate::term::{Atom, Symbol};
 pub(super) fn why(session: &mut Session, _: &str) -> Outcome {
     let level = session.whys;
     session.whys += 1;
-    let Some(lead) = session.engine().lead() else { return no_question(session) };
+    let Some(lead) = session.engine().goal_stack() else { return no_question(session) };
     Ok(Reply::explanation(explain::why(session.engine(), lead, level)))
 }
 
 pub(super) fn why_all(session: &mut Session, _: &str) -> Outcome {
-    let Some(lead) = session.engine().lead() else { return no_question(session) };
+    let Some(lead) = session.engine().goal_stack() else { return no_question(session) };
     Ok(Reply::explanation(explain::why_all(session.engine(), lead)))
 }
 
@@ -77,9 +77,7 @@ fn latest_conclusion(session: &Session) -> Option<Atom> {
         });
         conclusions.max_by(|a, b| a.1.total_cmp(&b.1))
     });
-    let is_deduction = |ground: &Ground| {
-        matches!(ground, Ground::Rule { .. } | Ground::Given(Source::Derived(_), _))
-    };
+    let is_deduction = |ground: &Ground| matches!(ground, Ground::Rule { .. });
     let is_concluded =
         |&id: &_| engine.bounds(id).is_true() && engine.grounds(id).iter().any(is_deduction);
     let newest = || engine.facts().rev().find(is_concluded);

@@ -1,8 +1,7 @@
 //! The commands that list things: the panes as text, the rules, and the help.
 
 use super::{COMMANDS, Outcome};
-use crate::consultation::Consultation;
-use crate::engine::{Budget, Stop};
+
 use crate::explain::{self, Explanation, Mark, Row, Target};
 use crate::knowledge::{KnowledgeBase, RuleId};
 use crate::shell::hypotheses::HypothesisGroups;
@@ -46,21 +45,6 @@ pub(super) fn hypotheses(session: &mut Session, _: &str) -> Outcome {
 }
 
 pub(super) fn conflicts(session: &mut Session, _: &str) -> Outcome {
-    /// About a second's worth.
-    const MAX_WORK: u64 = 2_000_000;
-    if session.engine().has_plain_tier() {
-        // The network might stop at a limit where the plain tier did not, and so lose the result.
-        let mut trial = session.consultation.clone();
-        trial.watch();
-        if let Stop::Paused | Stop::Limit(_) =
-            trial.advance(&mut Budget { work: MAX_WORK, ..Budget::UNLIMITED })
-        {
-            return Ok(Reply::text(
-                "This run has too many matches to list. After `restart`, `step` shows them one firing at a time.",
-            ));
-        }
-        session.revise(Consultation::watch);
-    }
     pane(session, Pane::Conflicts)
 }
 
@@ -101,7 +85,7 @@ pub(super) fn rules(session: &mut Session, name: &str) -> Outcome {
     let mut explanation = source_of(knowledge, rule);
     if let Some((token, _)) = engine.nearest_token(rule, None) {
         explanation.rows.push(Row::new(0, Mark::Heading, "As things stand:"));
-        explanation.rows.extend(explain::attempt(engine, &engine.attempt(token)).rows);
+        explanation.rows.extend(explain::attempt(engine, &engine.attempt(&token)).rows);
     }
     Ok(Reply::explanation(explanation))
 }

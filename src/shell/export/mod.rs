@@ -110,7 +110,9 @@ impl<'a> Document<'a> {
 fn proofs(consultation: &Consultation) -> Vec<Explanation> {
     let subjects = subjects(consultation);
     let (mut proofs, mut rows) = (Vec::new(), 0);
-    for (done, proof) in explain::how_each(consultation.engine(), &subjects).enumerate() {
+    for (done, proof) in
+        subjects.chunks(1).map(|subject| explain::how(consultation.engine(), subject)).enumerate()
+    {
         if rows >= MAX_PROOF_ROWS {
             let rest = count(subjects.len() - done, "more proof");
             let note = Row::new(0, Mark::Note, format!("There is no room for {rest}."));

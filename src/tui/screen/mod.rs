@@ -101,7 +101,8 @@ impl From<Pane> for Place {
 }
 
 impl ConsultationScreen {
-    pub fn new(session: Session) -> Self {
+    pub fn new(mut session: Session) -> Self {
+        session.consultation.expect_revisions();
         let mut screen = Self {
             session,
             consultation: ConsultationPane::default(),
@@ -351,15 +352,16 @@ impl ConsultationScreen {
             }
             Target::Key(_) => {
                 return engine
-                    .lead()
+                    .goal_stack()
                     .map(|lead| explain::why_all(engine, lead))
                     .into_iter()
                     .for_each(|explanation| self.reveal("why all", explanation));
             }
-            Target::Rule(rule) => {
-                engine.nearest_token(rule, None).map(|(token, _)| engine.attempt(token)).ok_or(rule)
-            }
-            Target::Match(id) => Ok(engine.attempt_of(id)),
+            Target::Rule(rule) => engine
+                .nearest_token(rule, None)
+                .map(|(token, _)| engine.attempt(&token))
+                .ok_or(rule),
+            Target::Match(found) => Ok(engine.attempt(found.token())),
         };
         let explanation = attempt.map_or_else(
             |rule| commands::source_of(engine.knowledge(), rule),

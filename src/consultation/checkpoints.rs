@@ -1,0 +1,51 @@
+//! Copies of the engine at earlier questions, so that a replay need not start from the beginning.
+//! A copy shares each table with the engine until one of them changes it.
+
+use std::sync::Arc;
+
+use super::transcript::{Transcript, TranscriptEntry};
+use crate::engine::Engine;
+
+/// One is taken after every so many answers, and this many are kept besides the first.
+const INTERVAL: usize = 8;
+const MAX_KEPT: usize = 16;
+
+#[derive(Clone, Default)]
+pub(super) struct Checkpoints {
+    pub is_on: bool,
+    /// Each with the number of answers that it has had, fewest first.
+    all: Vec<Arc<(usize, Engine, Transcript)>>,
+}
+
+impl Checkpoints {
+    /// Takes one if it is due. The engine must be at rest, and have had nothing but answers.
+    pub fn offer(&mut self, engine: &mut Engine, transcript: &Transcript) {
+        let answers = || {
+            transcript
+                .entries()
+                .iter()
+                .filter(|entry| matches!(entry, TranscriptEntry::Answered(..)))
+                .count()
+        };
+        if self.is_on && self.all.last().is_none_or(|last| answers() >= last.0 + INTERVAL) {
+            engine.share();
+            self.all.push((answers(), engine.clone(), transcript.clone()).into());
+        }
+        if self.all.len() > MAX_KEPT + 1 {
+            self.all.remove(1);
+        }
+    }
+
+    /// The latest that has had no more than so many answers.
+    pub fn latest(&self, answers: usize) -> Option<(Engine, Transcript)> {
+        self.all
+            .iter()
+            .rfind(|checkpoint| checkpoint.0 <= answers)
+            .map(|checkpoint| (checkpoint.1.clone(), checkpoint.2.clone()))
+    }
+
+    /// Drops those after so many answers, or all if the consultation now begins otherwise.
+    pub fn keep_up_to(&mut self, answers: usize, begins_alike: bool) {
+        self.all.retain(|checkpoint| begins_alike && checkpoint.0 <= answers);
+    }
+}
