@@ -1,6 +1,7 @@
 """Times wherefore against CLIPS, SWI-Prolog and clingo, and checks that their answers agree.
 
-The ratio is the fastest peer's time over wherefore's, so above 1 wherefore is faster.
+The ratio is the fastest peer's time over wherefore's, so above 1 wherefore is faster. ascent compiles
+its rules, so is shown as a limit and is no part of the ratio.
 """
 
 import argparse
@@ -89,6 +90,7 @@ def faults(problem: Problem, runs: Runs) -> list[str]:
 
 def ratio(runs: Runs) -> float | None:
     times = {engine: run.seconds for engine, run in finished(runs).items()}
+    times.pop(Engine.ASCENT, None)
     ours = times.pop(Engine.WHEREFORE, None)
     return min(times.values()) / ours if ours and times else None
 

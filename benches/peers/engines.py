@@ -22,12 +22,15 @@ environment.load_facts(sys.argv[2])
 environment.run()
 """
 
+ASCENT = Path(__file__).parent / ".ascent/target/release/compiled-datalog"
+
 INSTALL = {
     Engine.WHEREFORE: "run `cargo build --release`, or name the program with --program",
     Engine.CLIPS: "run `python3 -m venv /tmp/clips && /tmp/clips/bin/pip install clipspy`, "
     "and add `--python /tmp/clips/bin/python`",
     Engine.PROLOG: "run `apt install swi-prolog-nox`",
     Engine.CLINGO: "run `apt install gringo`",
+    Engine.ASCENT: "run `cargo build --release` in benches/peers/.ascent",
 }
 
 
@@ -42,6 +45,7 @@ class Programs:
             Engine.CLIPS: self.python,
             Engine.PROLOG: "swipl",
             Engine.CLINGO: "clingo",
+            Engine.ASCENT: ASCENT,
         }
         return paths[engine]
 
@@ -71,6 +75,9 @@ def write(engine: Engine, problem: Problem, stem: Path) -> Command:
             return ["-O", "-g", "main", "-t", "halt", file(".pl", rules + clauses(facts))]
         case Engine.CLINGO:
             return ["--verbose=0", "--out-ifs=\\n", file(".lp", rules + clauses(facts))]
+        case Engine.ASCENT:
+            lines = (" ".join([predicate(fact), *map(str, fact)]) + "\n" for fact in facts)
+            return [rules, file(".txt", "".join(lines))]
         case _:
             assert_never(engine)
 

@@ -16,6 +16,7 @@ class Engine(StrEnum):
     CLIPS = "clips"
     PROLOG = "prolog"
     CLINGO = "clingo"
+    ASCENT = "ascent"
 
 
 @dataclass(frozen=True)

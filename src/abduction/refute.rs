@@ -38,7 +38,7 @@ impl Planner<'_> {
         };
         let mut parts: Vec<Vec<Plan>> =
             slots.iter().map(|&slot| self.denials(slot, pattern, negation)).collect();
-        if standing.iter().any(|belief| is_given(belief)) {
+        if standing.iter().any(is_given) {
             parts.push(Vec::new());
         } else if slots.is_empty() && !pattern.is_ground() {
             for belief in standing.iter().filter(|belief| belief.statement.is_definite()) {

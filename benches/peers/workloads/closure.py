@@ -31,6 +31,7 @@ RULES = {
         answer(N) :- N = #count { X, Y : path(X, Y) }.
         #show answer/1.
     """,
+    Engine.ASCENT: "closure",
 }
 
 

@@ -44,6 +44,7 @@ RULES = {
         answer(N) :- N = #count { Y : reached(Y) }.
         #show answer/1.
     """,
+    Engine.ASCENT: "reach",
 }
 
 

@@ -57,6 +57,10 @@ pub(in crate::engine) struct ClauseInfo {
     pub may_repeat: bool,
     /// Whether it may give a stand-in, in place of tokens that are not yet true.
     pub may_stand_in: bool,
+    /// Whether it has two conditions that could each give several rows, so that their order matters.
+    pub needs_plan: bool,
+    /// A condition with no variables that it starts with. While that is false, there is no point in a join.
+    pub switch: Option<u32>,
     /// The variables that make no difference to a match.
     pub anonymous: SmallVec<[Variable; 2]>,
 }
@@ -398,6 +402,22 @@ impl Builder<'_> {
             && (!clause.growing.is_empty()
                 || !rule.lookups.is_empty()
                 || clause.steps.iter().any(|step| step.grows));
+        let is_lookup =
+            |step: &Step| rule.lookups.iter().any(|(_, variable)| step.binds.contains(variable));
+        let has_variables = |step: &&Step| {
+            step.pattern().is_some_and(|pattern| !pattern.is_ground()) && !is_lookup(step)
+        };
+        info.needs_plan = clause.steps.iter().filter(has_variables).nth(1).is_some();
+        let mut constant = clause.order.iter().copied().take_while(|&number| {
+            clause.steps[number as usize].pattern().is_some_and(Atom::is_ground)
+        });
+        info.switch = constant.find(|&number| {
+            let access = self.program.accesses[(info.first_access + number) as usize];
+            matches!(
+                (&clause.steps[number as usize].kind, access),
+                (StepKind::Match(_), Access::Table { is_called: false, .. })
+            ) && !clause.has_own_view()
+        });
         info.heads.start = self.program.heads.len() as u32;
         if let (Provenance::Requirement(question), false) = (rule.provenance, clause.is_branch) {
             let table = self.table(&knowledge[question].statements(&knowledge[question].key));

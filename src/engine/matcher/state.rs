@@ -69,6 +69,19 @@ impl Matcher {
         }
     }
 
+    /// Whether a clause plainly has no token, since a constant condition at its start is certainly false.
+    pub fn is_switched_off(&self, clause: ClauseId) -> bool {
+        let switch =
+            self.program.clause(clause).switch.and_then(|step| {
+                self.reading(Site { root: clause, clause, step, is_negated: false })
+            });
+        switch.is_some_and(|(table, pattern)| {
+            let is_false = |id: BeliefId| self.memory.bounds(id) == Bounds::FALSE;
+            !self.memory[table].relation.has_loose_rows()
+                && self.memory.find_row(table, &pattern.arguments).is_none_or(is_false)
+        })
+    }
+
     /// Whether `pattern` has been called for, so that its answers are all there.
     pub fn is_called(&self, pattern: &Atom) -> bool {
         let table = self.memory.find_table(pattern.predicate());

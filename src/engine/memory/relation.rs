@@ -117,7 +117,8 @@ impl Relation {
             self.few.push(row);
             if self.few.len() > FEW {
                 let all = Index::of(Columns::default(), self.few.iter().copied(), &self.tuples);
-                self.indexes = self.has_gaps.then(|| Box::new(all).into()).unwrap_or_default();
+                self.indexes =
+                    if self.has_gaps { Box::new(all).into() } else { Default::default() };
                 let rows = std::mem::take(&mut self.few);
                 self.rehash(1, rows.into_iter());
             }

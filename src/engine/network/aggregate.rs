@@ -156,7 +156,7 @@ impl<'a> Projection<'a> {
         Self { info, call, given, bindings: Bindings::default() }
     }
 
-    fn rows<'b>(&self, memory: &'b Memory) -> Vec<BeliefId> {
+    fn rows(&self, memory: &Memory) -> Vec<BeliefId> {
         memory
             .rows_matching(
                 self.info.members.table,

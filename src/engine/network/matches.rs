@@ -41,13 +41,15 @@ pub(in crate::engine) struct Stored {
     pub serial: u64,
 }
 
+type TokensByValue = FxHashMap<Term, SmallVec<[TokenId; 2]>>;
+
 /// The stored tokens of one clause. The lists may still name some that have gone.
 #[derive(Clone, Default)]
 struct ClauseTokens {
     count: usize,
     all: SmallVec<[TokenId; 2]>,
     /// For some variables, the tokens by their value. Those with no definite one are under wild.
-    by_value: Vec<(Variable, FxHashMap<Term, SmallVec<[TokenId; 2]>>)>,
+    by_value: Vec<(Variable, TokensByValue)>,
 }
 
 #[derive(Clone, Default)]
@@ -206,7 +208,7 @@ impl Matches {
         }
         for (variable, _) in hints() {
             if of_clause.by_value.iter().all(|index| index.0 != variable) {
-                let mut by_value = FxHashMap::<Term, SmallVec<[TokenId; 2]>>::default();
+                let mut by_value = TokensByValue::default();
                 for (id, token) in of_clause.all.iter().filter_map(|&id| Some((id, stored(id)?))) {
                     by_value.entry(filed_under(token, variable)).or_default().push(id);
                 }

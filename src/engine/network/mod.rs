@@ -251,9 +251,14 @@ impl Network {
         if old == new || !self.is_read(belief.table) {
             return;
         }
-        let Self { matcher, queue, clauses, .. } = self;
+        let Self { matcher, queue, clauses, matches, .. } = self;
         let (record, tuple) = (&matcher.memory[belief], matcher.memory.tuple(belief));
         let mut tell = |site: Site, reader: Listener| {
+            let has_tokens =
+                matches.has_any(site.root) || clauses[site.root.0 as usize].has_unstored;
+            if !has_tokens && matcher.is_switched_off(site.root) {
+                return;
+            }
             let level = matcher.knowledge[site.root].level;
             let (strengthens, weakens) =
                 if site.is_negated { (has_fallen, has_risen) } else { (has_risen, has_fallen) };

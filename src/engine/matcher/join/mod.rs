@@ -320,9 +320,11 @@ impl Join {
         let Matcher { knowledge, program, memory, .. } = matcher;
         let (clause, bindings) = (&knowledge[self.token.clause], &self.token.bindings);
         let is_forward = clause.direction == Direction::Forward;
+        let needs_plan =
+            self.guarded_from.is_some() && program.clause(self.token.clause).needs_plan;
+        // The values that a caller gives may let a step run sooner.
         if clause.steps.len() <= 1
-            || self.hints.is_empty()
-            || is_forward && self.guarded_from.is_none()
+            || !needs_plan && (is_forward || clause.inputs.is_empty() && self.trail.is_empty())
         {
             return self.token.plan = None;
         }

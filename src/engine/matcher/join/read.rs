@@ -33,7 +33,7 @@ impl Join {
             values.push(value);
         }
         if !is_flat
-            && let Some(progress) = self.pass_unread(matcher, access, (number, step), &values)
+            && let Some(progress) = self.pass_unread(matcher, access, (number, step), values)
         {
             return progress;
         }
@@ -52,7 +52,7 @@ impl Join {
             return Progress::Stopped(End::StandIn);
         }
         let Some((table, _)) = reading else {
-            return self.read_bracket(matcher, clause, number, pattern, &values);
+            return self.read_bracket(matcher, clause, number, pattern, values);
         };
         let is_called = !matches!(access, Access::Table { is_called: false, .. });
         let Some(mark) = (if is_called {
@@ -63,7 +63,7 @@ impl Join {
             return Progress::Stopped(End::Untried);
         };
         if let StepKind::Absent(negation, _) = step.kind {
-            let bounds = self.any_row(matcher, clause, table, pattern, &values).negated(negation);
+            let bounds = self.any_row(matcher, clause, table, pattern, values).negated(negation);
             return if self.add_premise(clause, number, Read::Absence, bounds) {
                 Progress::Passed
             } else {
