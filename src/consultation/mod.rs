@@ -186,7 +186,10 @@ impl Consultation {
 
     fn is_unaskable(&self, key: &Atom) -> bool {
         self.knowledge().question_for(key).is_some_and(|question| question.is_look_only)
-            || self.engine.goal_stack().is_some_and(|lead| matches!(lead.motive, Motive::Advice(_)))
+            || self
+                .engine
+                .goal_stack()
+                .is_some_and(|stack| matches!(stack.motive, Motive::Advice(_)))
     }
 
     /// Whether the pending question is not to be put to the person.
@@ -217,7 +220,7 @@ impl Consultation {
     }
 
     fn apply(&mut self, event: Event) {
-        let happening = match event {
+        let entry = match event {
             Event::Tell(fact) => {
                 self.engine.tell(&fact.statement, fact.certainty);
                 TranscriptEntry::Told(fact)
@@ -232,7 +235,7 @@ impl Consultation {
             }
             Event::Strategy(strategy) => return self.engine.set_strategy(strategy),
         };
-        self.transcript.push(happening);
+        self.transcript.push(entry);
     }
 
     /// Adds to the journal. The consultation must then be advanced.
@@ -395,7 +398,7 @@ impl Consultation {
 
     /// The questions answered in the consultation as it now stands, in order.
     pub fn asked(&self) -> impl Iterator<Item = (&Atom, &Answer)> {
-        self.transcript().iter().filter_map(|happening| match happening {
+        self.transcript().iter().filter_map(|entry| match entry {
             TranscriptEntry::Answered(key, answer) => Some((key, answer)),
             _ => None,
         })

@@ -1,20 +1,11 @@
 //! Writes out one application of a rule: each condition, what it read, and what follows.
 
 use super::phrasing::Phrasing;
-use super::proof::{MAX_ROWS, Writer};
+use super::proof::{Follow, MAX_ROWS, Writer};
 use super::{Mark, Row, Target, words};
 use crate::engine::{Attempt, Bounds, Finding, Instance, Reading};
 use crate::knowledge::{Action, Certainty, Provenance, RuleId, RuleKind, StepKind};
 use crate::term::{Atom, Bindings, Variable};
-
-/// Which conditions of a rule are followed further down.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Follow {
-    All,
-    /// Those that stand in the rule's way.
-    Obstacles,
-    None,
-}
 
 /// Whether a condition that holds gave its value to a test that then failed, or could not be decided.
 fn feeds_failed_test(attempt: &Attempt, phrasing: &Phrasing<'_>, number: usize) -> bool {

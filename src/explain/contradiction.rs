@@ -1,6 +1,6 @@
 //! A contradiction: what clashes, and the proof of each side.
 
-use super::conditions::Follow;
+use super::proof::Follow;
 use super::proof::Writer;
 use super::{Explanation, Mark, Row, Target, words};
 use crate::engine::{Attempt, BeliefId, Contradiction, Engine, Ground, Source};

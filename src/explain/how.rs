@@ -1,6 +1,6 @@
 //! `how`: the proof of a statement, down to answers and given facts.
 
-use super::conditions::Follow;
+use super::proof::Follow;
 use super::proof::{MAX_ROWS, Writer};
 use super::{Explanation, Mark, Row, words};
 use crate::engine::{Attempt, Engine};

@@ -1,7 +1,7 @@
 //! Explains a decision in the words of its lines, not of the chain of helpers that links them.
 
-use super::conditions::Follow;
-use super::phrasing::Phrasing;
+use super::phrasing::{Phrasing, noun};
+use super::proof::Follow;
 use super::proof::Writer;
 use super::{Mark, Row, Target, words};
 use crate::engine::{Attempt, Bounds, Engine, Truth};
@@ -14,18 +14,6 @@ use crate::term::{Atom, Bindings, Symbol};
 const MAX_UNFOLDED: usize = 5;
 /// How many of them a fold holds.
 const MAX_FOLDED: usize = 100;
-
-pub(super) fn noun(decision: &Decision, line: &Line) -> &'static str {
-    match decision.notation {
-        Notation::Lines => "line",
-        Notation::Dmn
-            if line.wording.label.as_ref().is_some_and(|label| label.starts_with("branch")) =>
-        {
-            "branch"
-        }
-        Notation::Table | Notation::Dmn => "row",
-    }
-}
 
 /// A line of a table or a model as it reads: `600 if age in 25 to 69 and history is not many`.
 pub(crate) fn line_text(knowledge: &KnowledgeBase, rule: RuleId) -> Option<String> {

@@ -1,11 +1,11 @@
 //! Says the parts of one rule in plain words: a statement by its `describe`, failing that by its
 //! question, and failing that as it was written.
 
-use super::{frames, lines, words};
+use super::{frames, words};
 use crate::engine::{Attempt, Engine, Finding, Reading, Truth};
 use crate::knowledge::{
-    Action, Certainty, ClauseId, Computed, Conclusion, Helper, KnowledgeBase, Negation, Rule,
-    RuleId, Step, StepKind, Template,
+    Action, Certainty, ClauseId, Computed, Conclusion, Decision, Helper, KnowledgeBase, Line,
+    Negation, Notation, Rule, RuleId, Step, StepKind, Template,
 };
 use crate::source::{Span, listed};
 use crate::term::{Atom, Bindings, Term, Variable};
@@ -70,7 +70,7 @@ impl<'a> Phrasing<'a> {
         let (decision, line) = self.knowledge.line_of(self.rule)?;
         match number.checked_sub(usize::from(line.is_guarded)) {
             Some(place) => line.wording.conditions.get(place).cloned(),
-            None => Some(format!("no earlier {} applies", lines::noun(decision, line))),
+            None => Some(format!("no earlier {} applies", noun(decision, line))),
         }
     }
 
@@ -343,7 +343,7 @@ pub(crate) fn obstacle(engine: &Engine, attempt: &Attempt) -> Option<String> {
         knowledge.line_of(rule).filter(|_| culprit < knowledge.first_condition(rule))
     {
         let verb = if outlook == Truth::False { "applies" } else { "may apply" };
-        return Some(format!("an earlier {} {verb}", lines::noun(decision, line)));
+        return Some(format!("an earlier {} {verb}", noun(decision, line)));
     }
     let phrasing =
         Phrasing { has_room: false, ..Phrasing::new(engine, attempt.rule, &attempt.bindings) };
@@ -356,4 +356,16 @@ pub(crate) fn obstacle(engine: &Engine, attempt: &Attempt) -> Option<String> {
         (Truth::Open | Truth::True, true) => "must rule out",
     };
     Some(format!("{verb} {subject}"))
+}
+
+pub(super) fn noun(decision: &Decision, line: &Line) -> &'static str {
+    match decision.notation {
+        Notation::Lines => "line",
+        Notation::Dmn
+            if line.wording.label.as_ref().is_some_and(|label| label.starts_with("branch")) =>
+        {
+            "branch"
+        }
+        Notation::Table | Notation::Dmn => "row",
+    }
 }

@@ -4,17 +4,25 @@
 //! A statement is followed down once; later mentions point back to it. Past a certain depth a
 //! branch is continued at the left margin, which keeps it readable and the recursion shallow.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
 use super::arithmetic::arithmetic;
-use super::conditions::Follow;
-use super::why_not::distance;
 use super::{Explanation, Mark, Row, Target, words};
-use crate::engine::{Attempt, BeliefId, Bounds, Engine, Ground, Source};
+use crate::engine::{Attempt, BeliefId, Bounds, Engine, Ground, Source, Truth};
 use crate::knowledge::{Answer, Certainty, ClauseId, KnowledgeBase, Provenance, RuleId};
 use crate::term::Atom;
+
+/// Which conditions of a rule are followed further down.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Follow {
+    All,
+    /// Those that stand in the rule's way.
+    Obstacles,
+    None,
+}
 
 const MAX_DEPTH: usize = 14;
 /// With more rows of conditions than this, a formula comes first, so that it stays beside its result.
@@ -358,4 +366,17 @@ impl<'a> Writer<'a> {
         self.rows.push(row);
         self.conditions(&attempt, depth + 1, Follow::Obstacles);
     }
+}
+
+/// Less for a rule with a greater share of its conditions met, and then with fewer that are false.
+pub(super) fn distance(attempt: &Attempt) -> (Reverse<usize>, usize) {
+    let conditions = &attempt.findings[..attempt.findings.len() - 1];
+    let count = |truth: Truth| {
+        conditions
+            .iter()
+            .filter(|finding| finding.bounds.is_some_and(|bounds| bounds.truth() == truth))
+            .count()
+    };
+    let points = 2 * count(Truth::True) + count(Truth::Unknown);
+    (Reverse(1000 * points / conditions.len().max(1)), count(Truth::False))
 }

@@ -1,6 +1,6 @@
 //! `why`: the goal stack behind the pending question, one rule at a time.
 
-use super::conditions::Follow;
+use super::proof::Follow;
 use super::proof::{MAX_ROWS, Writer};
 use super::{Explanation, Mark, Row, Target, words};
 use crate::engine::{Engine, GoalStack, Motive, Trial};
@@ -8,8 +8,9 @@ use crate::source::count;
 
 /// The trials of the author's own rules, from the question up to the goal, each with the place of
 /// the condition that it awaits.
-pub(crate) fn why_levels<'a>(engine: &Engine, lead: &'a GoalStack) -> Vec<(&'a Trial, usize)> {
-    lead.trials
+pub(crate) fn why_levels<'a>(engine: &Engine, stack: &'a GoalStack) -> Vec<(&'a Trial, usize)> {
+    stack
+        .trials
         .iter()
         .rev()
         .filter_map(|trial| Some((trial, engine.awaited_condition(trial)?)))
@@ -17,28 +18,28 @@ pub(crate) fn why_levels<'a>(engine: &Engine, lead: &'a GoalStack) -> Vec<(&'a T
 }
 
 /// The rule `level` steps above the question, or past the last rule the goal itself.
-pub(crate) fn why(engine: &Engine, lead: &GoalStack, level: usize) -> Explanation {
-    let levels = why_levels(engine, lead);
+pub(crate) fn why(engine: &Engine, stack: &GoalStack, level: usize) -> Explanation {
+    let levels = why_levels(engine, stack);
     let mut writer = Writer::new(engine);
-    writer.rows.extend(crowd(lead).filter(|_| level == 0));
+    writer.rows.extend(crowd(stack).filter(|_| level == 0));
     if let Some(&(trial, awaited)) = levels.get(level) {
         writer.trial(trial, awaited, level);
     }
     if level == 0 {
-        writer.rows.extend(precedence(engine, lead));
+        writer.rows.extend(precedence(engine, stack));
     }
     writer.rows.push(match level + 1 < levels.len() {
         true => Row::new(0, Mark::Note, "Ask why again to go up a level."),
-        false => motive(engine, lead),
+        false => motive(engine, stack),
     });
-    writer.finish(title(engine, lead))
+    writer.finish(title(engine, stack))
 }
 
 /// The whole chain from the question to the goal.
-pub(crate) fn why_all(engine: &Engine, lead: &GoalStack) -> Explanation {
-    let levels = why_levels(engine, lead);
+pub(crate) fn why_all(engine: &Engine, stack: &GoalStack) -> Explanation {
+    let levels = why_levels(engine, stack);
     let mut writer = Writer::new(engine);
-    writer.rows.extend(crowd(lead));
+    writer.rows.extend(crowd(stack));
     for (level, &(trial, awaited)) in levels.iter().enumerate() {
         if writer.rows.len() >= MAX_ROWS {
             writer.rows.push(Row::new(
@@ -50,19 +51,20 @@ pub(crate) fn why_all(engine: &Engine, lead: &GoalStack) -> Explanation {
         }
         writer.trial(trial, awaited, level);
     }
-    writer.rows.push(motive(engine, lead));
-    writer.rows.extend(precedence(engine, lead));
-    writer.finish(title(engine, lead))
+    writer.rows.push(motive(engine, stack));
+    writer.rows.extend(precedence(engine, stack));
+    writer.finish(title(engine, stack))
 }
 
-fn title(engine: &Engine, lead: &GoalStack) -> String {
-    format!("Why I ask “{}”", words::question(engine, &lead.key))
+fn title(engine: &Engine, stack: &GoalStack) -> String {
+    format!("Why I ask “{}”", words::question(engine, &stack.key))
 }
 
 /// If many rules wait on the question, the one being tried is only an example.
-fn crowd(lead: &GoalStack) -> Option<Row> {
+fn crowd(stack: &GoalStack) -> Option<Row> {
     const MANY: usize = 5;
-    let rules = lead.rationale.as_ref().map(|merit| merit.rules).filter(|&place| place >= MANY)?;
+    let rules =
+        stack.rationale.as_ref().map(|rationale| rationale.rules).filter(|&place| place >= MANY)?;
     Some(Row::new(
         0,
         Mark::Plain,
@@ -71,33 +73,34 @@ fn crowd(lead: &GoalStack) -> Option<Row> {
 }
 
 /// Why this question comes before the others that could be asked.
-fn precedence(engine: &Engine, lead: &GoalStack) -> Vec<Row> {
+fn precedence(engine: &Engine, stack: &GoalStack) -> Vec<Row> {
     let knowledge = engine.knowledge();
-    let Some(merit) = &lead.rationale else { return Vec::new() };
+    let Some(rationale) = &stack.rationale else { return Vec::new() };
     let say = |text: String| Row::new(0, Mark::Plain, text);
-    let Some(runner_up) = &merit.runner_up else {
+    let Some(runner_up) = &rationale.runner_up else {
         // A `when` rule is checked whatever else could be asked, as its motive says.
-        let is_for_goal = matches!(lead.motive, Motive::Goal(_));
+        let is_for_goal = matches!(stack.motive, Motive::Goal(_));
         let text = "It comes first because nothing else can be asked for this goal yet.";
         return Vec::from_iter(is_for_goal.then(|| say(text.to_owned())));
     };
-    let rule = why_levels(engine, lead).first().map_or("its rule".to_owned(), |(trial, _)| {
+    let rule = why_levels(engine, stack).first().map_or("its rule".to_owned(), |(trial, _)| {
         words::rule(knowledge, engine.attempt(&trial.token).rule)
     });
     let cost = |key| knowledge.question_for(key).map_or(1.0, |question| question.cost);
-    let (own, other) = (cost(&lead.key), cost(runner_up));
-    let cases = merit.cases.filter(|(ended_so, _)| *ended_so > 0).map(|(ended_so, alike)| {
+    let (own, other) = (cost(&stack.key), cost(runner_up));
+    let cases = rationale.cases.filter(|(ended_so, _)| *ended_so > 0).map(|(ended_so, alike)| {
         format!("{rule} held in {ended_so} of the {} like this one", count(alike, "past case"))
     });
     let reasons = [
         cases,
-        (merit.rules > 1).then(|| format!("{} rules that may still apply need it", merit.rules)),
-        merit.is_last.then(|| format!("{rule} has no other open condition")),
+        (rationale.rules > 1)
+            .then(|| format!("{} rules that may still apply need it", rationale.rules)),
+        rationale.is_last.then(|| format!("{rule} has no other open condition")),
         (own < other).then(|| format!("it costs less than the next ({own} against {other})")),
     ];
     let reasons: Vec<String> = reasons.into_iter().flatten().collect();
     // What is as true of the runner-up is no reason.
-    let reasons = match (merit.is_tie, reasons.is_empty()) {
+    let reasons = match (rationale.is_tie, reasons.is_empty()) {
         (true, _) => "the next promises as much, so I take the rules as they come".to_owned(),
         (false, true) => format!("{rule} looks the most promising"),
         (false, false) => reasons.join("; "),
@@ -105,15 +108,15 @@ fn precedence(engine: &Engine, lead: &GoalStack) -> Vec<Row> {
     vec![
         say(format!(
             "It comes first of {} questions that I could ask now: {reasons}.",
-            merit.candidates
+            rationale.candidates
         )),
         Row::new(1, Mark::Plain, format!("Next best: “{}”", words::question(engine, runner_up))),
     ]
 }
 
-fn motive(engine: &Engine, lead: &GoalStack) -> Row {
+fn motive(engine: &Engine, stack: &GoalStack) -> Row {
     let knowledge = engine.knowledge();
-    match &lead.motive {
+    match &stack.motive {
         Motive::Goal(goal) => Row::new(
             0,
             Mark::Plain,

@@ -1,9 +1,7 @@
 //! `why not`: what stands in the way of a statement, and which rules came nearest to a goal.
 
-use std::cmp::Reverse;
-
-use super::conditions::Follow;
-use super::proof::{MAX_ROWS, Writer};
+use super::proof::Follow;
+use super::proof::{MAX_ROWS, Writer, distance};
 use super::{Explanation, Mark, Row, Target, how, words};
 use crate::engine::{Attempt, BeliefId, Bounds, Engine, Ground, Truth};
 use crate::knowledge::{Action, Certainty, RuleId, RuleKind};
@@ -122,19 +120,6 @@ pub(crate) fn nearest_misses(engine: &Engine) -> Vec<Row> {
         shown.push(statement);
     }
     writer.rows
-}
-
-/// Less for a rule with a greater share of its conditions met, and then with fewer that are false.
-pub(super) fn distance(attempt: &Attempt) -> (Reverse<usize>, usize) {
-    let conditions = &attempt.findings[..attempt.findings.len() - 1];
-    let count = |truth: Truth| {
-        conditions
-            .iter()
-            .filter(|finding| finding.bounds.is_some_and(|bounds| bounds.truth() == truth))
-            .count()
-    };
-    let points = 2 * count(Truth::True) + count(Truth::Unknown);
-    (Reverse(1000 * points / conditions.len().max(1)), count(Truth::False))
 }
 
 impl Writer<'_> {

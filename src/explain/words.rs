@@ -209,7 +209,7 @@ pub(crate) fn rule(knowledge: &KnowledgeBase, id: RuleId) -> String {
         _ if let Some((decision, line)) = knowledge.line_of(&knowledge[id]) => {
             match &line.wording.label {
                 Some(label) => return label.clone(),
-                None => &format!("the {} at", super::lines::noun(decision, line)),
+                None => &format!("the {} at", super::phrasing::noun(decision, line)),
             }
         }
         _ if matches!(knowledge[id].provenance, Provenance::Agreement(_)) => {

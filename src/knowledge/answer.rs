@@ -145,22 +145,22 @@ impl Question {
     }
 
     /// In a table, an empty cell is `unknown`.
-    pub fn read_in(&self, medium: AnswerSource, typed: &str) -> Result<Answer, String> {
+    pub fn read_in(&self, answer_source: AnswerSource, typed: &str) -> Result<Answer, String> {
         let typed: String = typed.trim().nfc().collect();
-        let is_lenient = medium != AnswerSource::Prompt && self.cells.else_unknown;
+        let is_lenient = answer_source != AnswerSource::Prompt && self.cells.else_unknown;
         // A new value must not pass for an old one with a hedge.
         let is_new = is_lenient
             && matches!(self.kind, QuestionKind::OneOf(_))
             && self.lists_choices()
             && self.choice_called(&typed).is_none();
-        if is_new || medium != AnswerSource::Prompt && typed.is_empty() {
+        if is_new || answer_source != AnswerSource::Prompt && typed.is_empty() {
             return Ok(Answer::Unknown);
         }
-        self.settle(medium, self.read_text(medium, &typed))
+        self.settle(answer_source, self.read_text(answer_source, &typed))
     }
 
     /// A number is taken as it is, and each item of an array is one choice.
-    pub fn read_json(&self, medium: AnswerSource, value: &Json) -> Result<Answer, String> {
+    pub fn read_json(&self, answer_source: AnswerSource, value: &Json) -> Result<Answer, String> {
         let answer = match (value, &self.kind) {
             (Json::Number(digits), QuestionKind::Number { .. })
                 if let Some(number) = Number::parse(digits) =>
@@ -174,27 +174,27 @@ impl Question {
                 if items.len() > 1 =>
             {
                 self.read_each_choice(
-                    medium,
+                    answer_source,
                     &items.iter().map(Json::to_string).collect::<Vec<_>>(),
                 )
             }
             (Json::Array(items), _) if let [only] = &items[..] => {
-                return self.read_json(medium, only);
+                return self.read_json(answer_source, only);
             }
             (Json::Array(_), QuestionKind::Number { .. }) => {
                 Err(format!("`{}` is not a number", excerpt(&value.compact())))
             }
-            _ => return self.read_in(medium, &value.to_string()),
+            _ => return self.read_in(answer_source, &value.to_string()),
         };
-        self.settle(medium, answer.map_err(Refusal::Invalid))
+        self.settle(answer_source, answer.map_err(Refusal::Invalid))
     }
 
     fn settle(
         &self,
-        medium: AnswerSource,
+        answer_source: AnswerSource,
         answer: Result<Answer, Refusal>,
     ) -> Result<Answer, String> {
-        let in_table = medium != AnswerSource::Prompt;
+        let in_table = answer_source != AnswerSource::Prompt;
         answer.or_else(|refusal| match refusal {
             // To drop this cell would hide that the table cannot be read.
             Refusal::Ambiguous(fault, remedy) if in_table => Err(format!(
@@ -206,7 +206,7 @@ impl Question {
         })
     }
 
-    fn read_text(&self, medium: AnswerSource, typed: &str) -> Result<Answer, Refusal> {
+    fn read_text(&self, answer_source: AnswerSource, typed: &str) -> Result<Answer, Refusal> {
         let line = typed.trim_end_matches('?').trim_end();
         if let Some(choice) = self.choice_called(typed) {
             return Ok(Answer::Choices(vec![(choice.value, Certainty::TRUE)]));
@@ -216,17 +216,21 @@ impl Question {
             _ if means_unknown(line) => Answer::Unknown,
             QuestionKind::YesNo => yes_or_no(line)?,
             QuestionKind::AnyOf(_) if self.choosing == Choosing::Typed => {
-                self.read_choices(medium, typed)?
+                self.read_choices(answer_source, typed)?
             }
-            QuestionKind::OneOf(_) | QuestionKind::AnyOf(_) => self.read_choices(medium, line)?,
+            QuestionKind::OneOf(_) | QuestionKind::AnyOf(_) => {
+                self.read_choices(answer_source, line)?
+            }
             QuestionKind::Number { whole, unit, .. } => {
-                let (mark, is_mark_sure) = (self.cells.decimal, medium != AnswerSource::Prompt);
+                let (mark, is_mark_sure) =
+                    (self.cells.decimal, answer_source != AnswerSource::Prompt);
                 let measure =
                     Measure { unit: unit.as_deref(), is_whole: *whole, mark, is_mark_sure };
                 self.checked(Term::number(measure.read(line)?))?
             }
             QuestionKind::Date { order, .. } => {
-                let shown = if let AnswerSource::Table(shown) = medium { shown } else { None };
+                let shown =
+                    if let AnswerSource::Table(shown) = answer_source { shown } else { None };
                 let line = unquoted(line);
                 self.checked(Term::date(
                     WrittenDate::read_answer(line)?.settled(order.or(shown), line)?,

@@ -38,16 +38,21 @@ impl Question {
         !self.choices().iter().any(|choice| Number::parse(&choice.name()).is_some())
     }
 
-    pub(super) fn read_choices(&self, medium: AnswerSource, line: &str) -> Result<Answer, String> {
+    pub(super) fn read_choices(
+        &self,
+        answer_source: AnswerSource,
+        line: &str,
+    ) -> Result<Answer, String> {
         // "Is any of these true?" invites a no.
-        let says_no = || is_one_of(line, &["no", "n"]) && self.begun_by(medium, line).is_empty();
+        let says_no =
+            || is_one_of(line, &["no", "n"]) && self.begun_by(answer_source, line).is_empty();
         if matches!(self.kind, QuestionKind::AnyOf(_))
             && (line.eq_ignore_ascii_case("none") || says_no())
         {
             return Ok(Answer::Choices(Vec::new()));
         }
         match self.kind {
-            _ if self.lists_choices() => self.read_each_choice(medium, &parts(line)),
+            _ if self.lists_choices() => self.read_each_choice(answer_source, &parts(line)),
             QuestionKind::AnyOf(_) => self.read_unlisted(&parts(line)),
             _ => self.read_unlisted(&[line.to_owned()]),
         }
@@ -105,14 +110,14 @@ impl Question {
     /// Each of `parts` is one choice, perhaps with a hedge.
     pub(super) fn read_each_choice(
         &self,
-        medium: AnswerSource,
+        answer_source: AnswerSource,
         parts: &[String],
     ) -> Result<Answer, String> {
         let mut chosen: Vec<(Term, Certainty)> = Vec::new();
         for part in parts {
-            let (choice, certainty) = match (self.find_choice(medium, part), hedge(part)) {
+            let (choice, certainty) = match (self.find_choice(answer_source, part), hedge(part)) {
                 (Err(_), Some((words, figure))) => {
-                    (self.find_choice(medium, words)?, strength(figure)?)
+                    (self.find_choice(answer_source, words)?, strength(figure)?)
                 }
                 (found, _) => (found?, Certainty::TRUE),
             };
@@ -133,16 +138,16 @@ impl Question {
     }
 
     /// By name or label, then by number, then by a prefix that only one has.
-    fn find_choice(&self, medium: AnswerSource, typed: &str) -> Result<&Choice, String> {
+    fn find_choice(&self, answer_source: AnswerSource, typed: &str) -> Result<&Choice, String> {
         let is_numbered = self.has_numbered_choices();
         let place = typed.parse::<usize>().ok().filter(|_| is_numbered);
-        let numbered = || self.on_show(medium).get(place?.checked_sub(1)?);
+        let numbered = || self.on_show(answer_source).get(place?.checked_sub(1)?);
         if let Some(choice) = self.choice_called(typed).or_else(numbered) {
             return Ok(choice);
         }
         let shown = excerpt(typed);
         let is_value = !is_numbered && Number::parse(typed).is_some();
-        match &(if is_value { Vec::new() } else { self.begun_by(medium, typed) })[..] {
+        match &(if is_value { Vec::new() } else { self.begun_by(answer_source, typed) })[..] {
             [only] => Ok(only),
             [] => Err(
                 match closest(typed, self.choices().iter().map(Choice::name)).filter(|_| !is_value)
@@ -158,17 +163,17 @@ impl Question {
         }
     }
 
-    fn on_show(&self, medium: AnswerSource) -> &[Choice] {
-        if medium == AnswerSource::Prompt { self.choices() } else { &[] }
+    fn on_show(&self, answer_source: AnswerSource) -> &[Choice] {
+        if answer_source == AnswerSource::Prompt { self.choices() } else { &[] }
     }
 
-    fn begun_by(&self, medium: AnswerSource, typed: &str) -> Vec<&Choice> {
+    fn begun_by(&self, answer_source: AnswerSource, typed: &str) -> Vec<&Choice> {
         let prefix = folded(typed);
         let starts = |choice: &&Choice| {
             choice.value.as_number().is_none() && folded(&choice.name()).starts_with(&prefix)
                 || choice.label.as_deref().is_some_and(|label| folded(label).starts_with(&prefix))
         };
-        self.on_show(medium).iter().filter(starts).collect()
+        self.on_show(answer_source).iter().filter(starts).collect()
     }
 }
 

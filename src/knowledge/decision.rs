@@ -15,9 +15,6 @@ use super::{KnowledgeBase, Provenance, Rule, RuleId};
 use crate::syntax::dmn::Feel;
 use crate::term::{Atom, Symbol, Term, Variable};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct DecisionId(pub u32);
-
 pub(crate) struct Decision {
     /// Its first key, as the author wrote it.
     pub name: String,

@@ -12,7 +12,7 @@ use crate::term::{Atom, Predicate, Variable};
 
 /// The argument positions of a predicate at which a caller's value matters.
 #[derive(Clone, Default, PartialEq)]
-struct Appetite {
+struct Modes {
     /// Without one, a clause cannot run.
     needs: Vec<usize>,
     /// Without one, a question cannot be asked.
@@ -26,27 +26,27 @@ pub(super) fn find_directions(knowledge: &mut KnowledgeBase) {
             callers.entry(pattern.predicate()).or_default().push(id);
         }
     }
-    let mut appetites: FxHashMap<Predicate, Appetite> = FxHashMap::default();
+    let mut modes: FxHashMap<Predicate, Modes> = FxHashMap::default();
     for question in knowledge.vocabulary.questions() {
         for statements in
             [question.statements(&question.key), super::Question::unanswerable(&question.key)]
         {
-            appetites.entry(statements.predicate()).or_default().asks =
+            modes.entry(statements.predicate()).or_default().asks =
                 (0..question.key.arguments.len()).collect();
         }
     }
     let mut pending: Vec<ClauseId> = knowledge.clause_ids().collect();
     pending.reverse();
     while let Some(id) = pending.pop() {
-        let (needed, asked) = examine(knowledge, id, &appetites);
+        let (needed, asked) = examine(knowledge, id, &modes);
         for conclusion in &knowledge[id].conclusions {
             let statement = &conclusion.statement;
             let (needs, asks) = (positions(statement, &needed), positions(statement, &asked));
             if needs.is_empty() && asks.is_empty() {
                 continue;
             }
-            let appetite = appetites.entry(statement.predicate()).or_default();
-            if add_all(&mut appetite.needs, needs) | add_all(&mut appetite.asks, asks) {
+            let mode = modes.entry(statement.predicate()).or_default();
+            if add_all(&mut mode.needs, needs) | add_all(&mut mode.asks, asks) {
                 pending.extend(callers.get(&statement.predicate()).into_iter().flatten());
             }
         }
@@ -58,24 +58,22 @@ pub(super) fn find_directions(knowledge: &mut KnowledgeBase) {
 fn examine(
     knowledge: &mut KnowledgeBase,
     id: ClauseId,
-    appetites: &FxHashMap<Predicate, Appetite>,
+    modes: &FxHashMap<Predicate, Modes>,
 ) -> (Vec<Variable>, Vec<Variable>) {
     let count = knowledge.rule_of(id).variables.len();
     let clause = &mut knowledge.clauses[id.0 as usize];
-    let hungry = |step: &Step, pick: fn(&Appetite) -> &[usize]| {
-        let appetite = step
-            .pattern()
-            .and_then(|pattern| Some((pattern, appetites.get(&pattern.predicate())?)));
+    let variables_at = |step: &Step, pick: fn(&Modes) -> &[usize]| {
+        let mode =
+            step.pattern().and_then(|pattern| Some((pattern, modes.get(&pattern.predicate())?)));
         variables_of(
-            appetite
-                .into_iter()
-                .flat_map(|(pattern, quota)| pick(quota).iter().map(|&at| pattern.arguments[at])),
+            mode.into_iter()
+                .flat_map(|(pattern, mode)| pick(mode).iter().map(|&at| pattern.arguments[at])),
         )
     };
     for step in clause.steps.iter_mut().filter(|step| matches!(step.kind, StepKind::Match(_))) {
-        let wanted = hungry(step, |quota| &quota.needs);
+        let wanted = variables_at(step, |mode| &mode.needs);
         add_all(&mut step.wants, wanted);
-        step.asks = hungry(step, |appetite| &appetite.asks);
+        step.asks = variables_at(step, |mode| &mode.asks);
     }
     let offered = clause.concluded_variables();
     let mut bound = vec![false; count];
@@ -86,8 +84,8 @@ fn examine(
     for step in clause.order.iter().map(|&at| &clause.steps[at as usize]) {
         let from_caller =
             |variable: &Variable| !bound[variable.index()] && offered.contains(variable);
-        needed.extend(hungry(step, |quota| &quota.needs).into_iter().filter(from_caller));
-        asked.extend(hungry(step, |quota| &quota.asks).into_iter().filter(from_caller));
+        needed.extend(variables_at(step, |mode| &mode.needs).into_iter().filter(from_caller));
+        asked.extend(variables_at(step, |mode| &mode.asks).into_iter().filter(from_caller));
         step.binds.iter().for_each(|variable| bound[variable.index()] = true);
     }
     clause.needs_caller = !needed.is_empty();

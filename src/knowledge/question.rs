@@ -7,9 +7,6 @@ use super::{Answer, Attributes, ClauseId, Look, Template};
 use crate::source::{Span, listed};
 use crate::term::{Atom, Bindings, Date, Interval, Number, Plain, Symbol, Term};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct QuestionId(pub u32);
-
 #[derive(Clone)]
 pub(crate) struct Question {
     /// Such as `voltage` or `leaks(Part)`.

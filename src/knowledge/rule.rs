@@ -1,9 +1,15 @@
 //! Rules as their author wrote them, and the flat clauses that they are lowered to.
 
-use super::{Certainty, DecisionId, Formula, QuestionId, Template};
+use super::{Certainty, Formula, Template};
 use crate::source::Span;
 pub(crate) use crate::syntax::tree::Comparison;
 use crate::term::{Atom, Predicate, Symbol, Term, Variable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct QuestionId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DecisionId(pub u32);
 
 /// Rules are numbered in the order written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

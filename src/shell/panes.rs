@@ -273,11 +273,11 @@ fn agenda(session: &Session) -> Listing {
 
 fn goal_stack(session: &Session) -> Vec<Row> {
     let (engine, knowledge) = (session.engine(), session.knowledge());
-    let lead =
+    let stack =
         engine.goal_stack().filter(|_| matches!(session.consultation.stop(), Stop::Question(_)));
     let mut rows = Vec::new();
-    if lead.is_some_and(|lead| {
-        matches!(lead.motive, Motive::Production(_) | Motive::Wording(_) | Motive::Advice(_))
+    if stack.is_some_and(|stack| {
+        matches!(stack.motive, Motive::Production(_) | Motive::Wording(_) | Motive::Advice(_))
     }) {
         rows.push(Row::new(0, Mark::Heading, "Checking first"));
         rows.extend(trial_rows(engine));
@@ -288,7 +288,7 @@ fn goal_stack(session: &Session) -> Vec<Row> {
         let row = Row::new(0, Mark::from(state), words::goal(knowledge, &goal.pattern))
             .detailed(state.name());
         rows.push(row.about(Target::Statement(goal.pattern.clone())));
-        if lead.is_some_and(|lead| lead.motive == Motive::Goal(goal.pattern.clone())) {
+        if stack.is_some_and(|stack| stack.motive == Motive::Goal(goal.pattern.clone())) {
             rows.extend(trial_rows(engine));
         }
     }
@@ -299,10 +299,10 @@ fn goal_stack(session: &Session) -> Vec<Row> {
 fn trial_rows(engine: &Engine) -> Vec<Row> {
     const MAX_SHOWN: usize = 40;
     const MAX_DEPTH: usize = 8;
-    let (knowledge, Some(lead)) = (engine.knowledge(), engine.goal_stack()) else {
+    let (knowledge, Some(stack)) = (engine.knowledge(), engine.goal_stack()) else {
         return Vec::new();
     };
-    let levels = explain::why_levels(engine, lead);
+    let levels = explain::why_levels(engine, stack);
     let mut rows: Vec<Row> = Vec::new();
     rows.extend(
         (levels.len() > MAX_SHOWN)
@@ -321,8 +321,8 @@ fn trial_rows(engine: &Engine) -> Vec<Row> {
         );
     }
     rows.push(
-        Row::new((rows.len() + 1).min(MAX_DEPTH), Mark::Plain, format!("└ ask {}", lead.key))
-            .about(Target::Key(lead.key.clone())),
+        Row::new((rows.len() + 1).min(MAX_DEPTH), Mark::Plain, format!("└ ask {}", stack.key))
+            .about(Target::Key(stack.key.clone())),
     );
     rows
 }

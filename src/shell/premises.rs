@@ -23,7 +23,7 @@ pub(super) fn of_consultation(consultation: &Consultation) -> Vec<Premise> {
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let mut premises: Vec<Premise> = theory(knowledge).collect();
     // Working memory lacks a fact that another contradicts.
-    let told = consultation.transcript().iter().filter_map(|happening| match happening {
+    let told = consultation.transcript().iter().filter_map(|said| match said {
         TranscriptEntry::Told(fact) => Some(fact),
         _ => None,
     });

@@ -221,15 +221,15 @@ pub(super) fn next(consultation: &Consultation) -> Vec<Row> {
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let row = selection(engine).unwrap_or_else(|| {
         let text = match engine.goal_stack() {
-            Some(lead) => {
-                let goal = match &lead.motive {
+            Some(stack) => {
+                let goal = match &stack.motive {
                     Motive::Goal(goal) => format!("the goal {}", words::goal(knowledge, goal)),
                     Motive::Production(rule) => words::rule(knowledge, *rule),
                     Motive::Advice(conclusion) => format!("the advice for {}", words::goal(knowledge, conclusion)),
                     Motive::Wording(key) => format!("the words of the question {key}"),
                 };
-                let rules = count(why_levels(engine, lead).len(), "rule");
-                format!("Nothing is ready, so the engine turns from forward to backward: from {goal}, through {rules}, to the question {}.", lead.key)
+                let rules = count(why_levels(engine, stack).len(), "rule");
+                format!("Nothing is ready, so the engine turns from forward to backward: from {goal}, through {rules}, to the question {}.", stack.key)
             }
             None => outcome::trouble(consultation).unwrap_or_else(|| "Nothing is ready, and no goal is open.".to_owned()),
         };

@@ -6,7 +6,7 @@ use crossterm::event::{Event, KeyCode, KeyEventKind};
 use ratatui::Frame;
 
 use super::picker::{Pick, Picker};
-use super::screen::{ConsultationScreen, Request};
+use super::screen::{ConsultationScreen, Request, TerminalRequest};
 use super::theme::Role;
 use super::{Appearance, keys};
 use crate::shell::{Launcher, Session, catalogue, settings};
@@ -16,17 +16,6 @@ pub(crate) struct App {
     pub(super) appearance: Appearance,
     screen: Option<ConsultationScreen>,
     picker: Option<Picker>,
-}
-
-/// What only the owner of the terminal can do.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum TerminalRequest {
-    Quit,
-    Suspend,
-    /// This text is for the clipboard.
-    Copy(String),
-    /// The user's own editor, on this file at this line.
-    External(PathBuf, usize),
 }
 
 impl App {

@@ -26,8 +26,8 @@ use std::time::{Duration, Instant};
 pub(crate) use app::App;
 pub(crate) use appearance::Appearance;
 
-use app::TerminalRequest;
 use events::{Events, Message};
+use screen::TerminalRequest;
 use terminal::RawTerminal;
 
 /// How much the engine does between looks at the keyboard.

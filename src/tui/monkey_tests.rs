@@ -14,7 +14,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 
-use super::app::TerminalRequest;
+use super::screen::TerminalRequest;
 use super::{App, Appearance};
 use crate::consultation::Setup;
 use crate::engine::Limits;

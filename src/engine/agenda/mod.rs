@@ -15,7 +15,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::limits::Resource;
@@ -95,6 +95,13 @@ impl Agenda {
             self.spare.push(activation);
         }
         let mut reviews: SmallVec<[(u32, Site, BeliefId); 4]> = SmallVec::new();
+        // Many rows inside a negation may bear on the same matches, which need one look.
+        let mut seen = FxHashSet::default();
+        let mut is_new = |site: Site, belief, is_review: bool| {
+            site.is_seed()
+                || memory.uncommitted().len() < 8
+                || seen.insert((site, is_review, matcher.shared_values(site, belief)))
+        };
         for &Change { belief, bounds: old, tag } in memory.uncommitted() {
             let (new, record) = (memory.bounds(belief), &memory[belief]);
             let is_new_fact = new.is_true() && (record.tag != tag || !old.is_true());
@@ -107,7 +114,11 @@ impl Agenda {
                         self.sow(matcher, production, (number, site.step), (belief, record.tag));
                     }
                 } else if self.updated_at.is_some() && (old, tag) != (new, record.tag) {
-                    if !is_fact && outcome.is_ok() && !self.fired[number as usize].is_empty() {
+                    if !is_fact
+                        && outcome.is_ok()
+                        && !self.fired[number as usize].is_empty()
+                        && is_new(site, belief, false)
+                    {
                         outcome = self.release(matcher, number, site, belief).map(|is_renewed| {
                             reviews.extend(is_renewed.then_some((number, site, belief)))
                         });
@@ -117,7 +128,9 @@ impl Agenda {
                     } else {
                         is_new_fact || !is_fact && old.is_weaker_than(new)
                     };
-                    reviews.extend(may_start.then_some((number, site, belief)));
+                    reviews.extend(
+                        (may_start && is_new(site, belief, true)).then_some((number, site, belief)),
+                    );
                 }
             });
             outcome?;

@@ -61,6 +61,8 @@ pub(in crate::engine) struct ClauseInfo {
     pub needs_plan: bool,
     /// A condition with no variables that it starts with. While that is false, there is no point in a join.
     pub switch: Option<u32>,
+    /// Those of its first 64 variables that have no value outside its negations and brackets.
+    pub local: u64,
     /// The variables that make no difference to a match.
     pub anonymous: SmallVec<[Variable; 2]>,
 }
@@ -418,6 +420,15 @@ impl Builder<'_> {
                 (StepKind::Match(_), Access::Table { is_called: false, .. })
             ) && !clause.has_own_view()
         });
+        let outside = clause
+            .steps
+            .iter()
+            .filter(|step| !matches!(step.kind, StepKind::Absent(..)))
+            .flat_map(|step| step.binds.iter().chain(&step.wants));
+        info.local = outside
+            .chain(&clause.identity)
+            .chain(&clause.inputs)
+            .fold(u64::MAX, |local, variable| local & !1_u64.checked_shl(variable.0).unwrap_or(0));
         info.heads.start = self.program.heads.len() as u32;
         if let (Provenance::Requirement(question), false) = (rule.provenance, clause.is_branch) {
             let table = self.table(&knowledge[question].statements(&knowledge[question].key));

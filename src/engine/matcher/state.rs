@@ -5,12 +5,12 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::calls::{Calls, Origin};
-use super::program::{Program, entry};
+use super::program::{Access, Program, entry};
 use super::triggers::Site;
 use crate::engine::bounds::Bounds;
 use crate::engine::memory::{BeliefId, Memory, TableId};
 use crate::knowledge::{Clause, ClauseId, Direction, Fault, Formula, KnowledgeBase, Values};
-use crate::term::{Atom, Bindings, Term};
+use crate::term::{Arguments, Atom, Bindings, Term};
 
 #[derive(Clone)]
 pub(in crate::engine) struct Matcher {
@@ -67,6 +67,41 @@ impl Matcher {
                 None => return Err(Fault::NoValue(attribute)),
             }
         }
+    }
+
+    /// The values of a row that the root of `site` shares. Under a negation or in a bracket, rows that
+    /// agree on these bear on the same tokens.
+    pub fn shared_values(&self, site: Site, row: BeliefId) -> Arguments {
+        let local = self.program.clause(site.root).local;
+        let is_local = |argument: &Term| {
+            argument.as_variable().is_some_and(|variable| {
+                local.checked_shr(variable.0).is_some_and(|bits| bits & 1 == 1)
+            })
+        };
+        let pattern = self.reading(site).map_or(&[][..], |(_, pattern)| &pattern.arguments);
+        pattern
+            .iter()
+            .zip(self.memory.tuple(row))
+            .map(|(argument, &value)| if is_local(argument) { Term::WILD } else { value })
+            .collect()
+    }
+
+    /// A figure that changes whenever anything does that a step reads.
+    pub fn version_of(&self, clause: ClauseId, step: u32) -> u64 {
+        let version =
+            |site: Site| self.reading(site).map_or(0, |(table, _)| self.memory[table].version);
+        let mut sum = version(Site { root: clause, clause, step, is_negated: false });
+        let helper = self.knowledge[clause].steps[step as usize]
+            .pattern()
+            .and_then(|pattern| self.knowledge.helpers.get(&pattern.name));
+        for &branch in helper
+            .filter(|_| matches!(self.program.access(clause, step), Access::Bracket))
+            .into_iter()
+            .flat_map(|helper| &helper.branches)
+        {
+            Site::each(&self.knowledge, &self.program, branch, |site, _| sum += version(site));
+        }
+        sum
     }
 
     /// Whether a clause plainly has no token, since a constant condition at its start is certainly false.

@@ -53,6 +53,8 @@ pub(super) struct Table {
     /// No row has a later tag, and none that is not false a later serial.
     pub newest: TimeTag,
     pub last_serial: Serial,
+    /// Raised at every change of a row's bounds.
+    pub version: u64,
     /// The last row that was inserted, for as long as the rows have got their tags in that order.
     last_in_order: Option<Row>,
     pub statistics: Statistics,
@@ -191,6 +193,7 @@ impl Memory {
             records: Vec::new(),
             summaries: Vec::new(),
             last_serial: Serial(0),
+            version: 0,
             bounds: Vec::new(),
             witnesses: Vec::new(),
             newest: TimeTag::default(),
@@ -250,6 +253,7 @@ impl Memory {
     pub fn set_serial(&mut self, id: BeliefId, serial: Serial) {
         let table = self.table_mut(id.table);
         (table.records[id.row.index()].serial, table.last_serial) = (serial, serial);
+        table.version += 1;
     }
 
     /// Whether a fact, and not only a rule or an answer, speaks of it.
@@ -392,6 +396,7 @@ impl Memory {
         }
         table.summaries[id.row.index()].strength = strength;
         table.last_serial = table.last_serial.max(record.serial);
+        table.version += 1;
         if record.listed.enter(Listed::UNPUBLISHED) {
             self.unpublished.push(change);
         }
@@ -409,6 +414,11 @@ impl Memory {
         if strength >= Strength::True && change.tag.0 == 0 && table.schema.kind.is_visible() {
             self.stamp(id, Some(false));
         }
+    }
+
+    /// Notes a change that only some readers of a table see.
+    pub fn raise_version(&mut self, table: TableId) {
+        self.table_mut(table).version += 1;
     }
 
     /// Has a belief looked at again when the engine is next quiet.

@@ -194,6 +194,7 @@ impl Tally {
         match self.groups.first() {
             Some(first) if first.key == *key => 0,
             _ => *self.places.entry(key.clone()).or_insert_with(|| {
+                self.groups.reserve_exact(usize::from(self.groups.is_empty()));
                 self.groups.push(Group { key: key.clone(), ..Group::default() });
                 self.groups.len() - 1
             }),

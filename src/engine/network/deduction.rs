@@ -60,9 +60,9 @@ impl Network {
                 self.revise_tokens(join, Some(budget));
             }
             Work::Rise { reader, belief, serial, is_news, was_open } => {
-                let site = self.site_of(reader);
+                let site = self.take_up(reader, Phase::Match, belief);
                 // The row has risen again since, and that will be heard of too.
-                let is_stale = !site.is_negated && self.matcher.memory[belief].serial != serial;
+                let is_stale = site.is_seed() && self.matcher.memory[belief].serial != serial;
                 let view = if site.is_seed() { View::Possible(serial) } else { now };
                 join.prepare(&self.matcher, site.root, view);
                 let state = &mut self.clauses[site.root.0 as usize];
@@ -78,7 +78,7 @@ impl Network {
                 run.purpose = if is_news { Purpose::Derive } else { Purpose::Rederive(None) };
             }
             Work::Fall { reader, belief } => {
-                let site = self.site_of(reader);
+                let site = self.take_up(reader, Phase::Fall, belief);
                 let info = self.matcher.program.clause(site.root);
                 let least = if info.unstored == Unstored::All {
                     Strength::NotTrue
@@ -167,6 +167,15 @@ impl Network {
             });
             tables.into_iter().for_each(|table| self.mark_as_read(table));
         }
+    }
+
+    /// Notes that a change is no longer on the queue, and gives its site.
+    fn take_up(&mut self, reader: Listener, phase: Phase, belief: BeliefId) -> Site {
+        let site = self.site_of(reader);
+        if !site.is_seed() {
+            self.queued.remove(&(reader, phase, self.matcher.shared_values(site, belief)));
+        }
+        site
     }
 
     fn site_of(&self, reader: Listener) -> Site {

@@ -330,6 +330,7 @@ impl Network {
         ];
         // The clauses that see it so must hear of a change, even if the others see none.
         if evidence.single.is_some() && self.matcher.program.has_own_views {
+            self.matcher.memory.raise_version(id.table);
             old.into_iter()
                 .zip([own, uninherited])
                 .filter(|(old, new)| old != new)

@@ -23,6 +23,8 @@ pub(in crate::engine) struct Match {
     pub tokens: SmallVec<[TokenId; 2]>,
     /// The strongest token, and in a loop the first that was so strong.
     pub proof: TokenId,
+    /// The place among the tokens at which one was last found to be as strong as the match.
+    last_looked_at: usize,
     pub bounds: Bounds,
     /// Its bounds as evidence. They do not become true until it has fired.
     pub evidence: Bounds,
@@ -151,6 +153,7 @@ impl Matches {
                 identity,
                 tokens: SmallVec::new(),
                 proof: next_token,
+                last_looked_at: 0,
                 bounds: Bounds::FALSE,
                 evidence: Bounds::FALSE,
                 conclusions: SmallVec::new(),
@@ -257,6 +260,30 @@ impl Matches {
             entry.remove();
         }
         self.matches.remove(id)
+    }
+
+    /// Brings the bounds of a token's match up to date, after that has changed.
+    pub fn rebound(&mut self, token: TokenId, has_weakened: bool) {
+        let (tokens, found) = (&self.tokens, &mut self.matches[self.tokens[token].of]);
+        let include = |found: &mut Match, token: TokenId| {
+            if tokens[token].bounds().low > found.bounds.low {
+                found.proof = token;
+            }
+            found.bounds = found.bounds.or(tokens[token].bounds());
+        };
+        include(found, token);
+        if !has_weakened {
+            return;
+        }
+        // It goes on from where it last stopped, so that many tokens can fall one by one in linear time.
+        let (before, count) =
+            (std::mem::replace(&mut found.bounds, Bounds::FALSE), found.tokens.len());
+        for place in (found.last_looked_at..).take(count).map(|place| place % count) {
+            include(found, found.tokens[place]);
+            if found.bounds == before {
+                return found.last_looked_at = place;
+            }
+        }
     }
 
     pub fn proof(&self, id: MatchId) -> &Token {

@@ -39,7 +39,7 @@ use super::memory::{
 };
 use crate::knowledge::{ClauseId, Direction, Fault, KnowledgeBase, Level, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::term::{self, Atom, Term};
+use crate::term::{self, Arguments, Atom, Term};
 use aggregate::Tally;
 use attributes::Attribute;
 use matches::Matches;
@@ -57,6 +57,8 @@ pub(super) struct Network {
     threats: Vec<(Atom, Support)>,
     /// A hash of each unstored match that has fired and could be found again, so that it counts once.
     counted: FxHashSet<u64>,
+    /// The queued changes inside negations and brackets. Many rows may call for the same join.
+    queued: FxHashSet<(Listener, Phase, Arguments)>,
     /// Built when a change first has to be passed on.
     alpha: Arc<OnceLock<AlphaNetwork>>,
     clauses: Vec<ClauseState>,
@@ -122,6 +124,7 @@ impl Network {
             tallies: FxHashMap::default(),
             threats: Vec::new(),
             counted: FxHashSet::default(),
+            queued: FxHashSet::default(),
             alpha: Arc::default(),
             clauses: vec![ClauseState::default(); knowledge.clauses.len()],
             is_read: Vec::new(),
@@ -251,7 +254,7 @@ impl Network {
         if old == new || !self.is_read(belief.table) {
             return;
         }
-        let Self { matcher, queue, clauses, matches, .. } = self;
+        let Self { matcher, queue, clauses, matches, queued, .. } = self;
         let (record, tuple) = (&matcher.memory[belief], matcher.memory.tuple(belief));
         let mut tell = |site: Site, reader: Listener| {
             let has_tokens =
@@ -262,10 +265,14 @@ impl Network {
             let level = matcher.knowledge[site.root].level;
             let (strengthens, weakens) =
                 if site.is_negated { (has_fallen, has_risen) } else { (has_risen, has_fallen) };
-            if weakens {
+            let mut is_new = |phase| {
+                site.is_seed()
+                    || queued.insert((reader, phase, matcher.shared_values(site, belief)))
+            };
+            if weakens && is_new(Phase::Fall) {
                 queue.push(level, Phase::Fall, Work::Fall { reader, belief });
             }
-            if strengthens {
+            if strengthens && is_new(Phase::Match) {
                 let is_news = if site.is_negated {
                     !old.is_false()
                 } else {
@@ -415,6 +422,7 @@ impl Network {
         let depth = arguments.iter().map(|argument| argument.depth()).max().unwrap_or(0);
         let size = self.matcher.memory.size
             + self.matches.size
+            + 2 * self.tallies.len()
             + self.matcher.calls.size()
             + (self.queue.len + self.counted.len()) / 8
             + arguments.len() / 8;

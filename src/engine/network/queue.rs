@@ -47,7 +47,7 @@ pub(super) enum Work {
 }
 
 /// Who hears of a change: a condition, or a join that waits on a call.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Listener {
     Site(SiteId),
     Consumer(ConsumerId),
@@ -74,7 +74,7 @@ pub(super) enum Purpose {
 }
 
 /// The order of work within a level.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Phase {
     Tally,
     /// All that must go goes first, so that nothing is derived again from what is about to fall.

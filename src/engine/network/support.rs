@@ -235,16 +235,26 @@ impl Network {
             self.matches.agreeing(&self.matcher.knowledge, clause, |term| aimed.expected(term))
         {
             let stored = &mut self.matches.tokens[id];
-            let old = stored.bounds();
-            if reviser.revise(&self.matcher, &mut stored.token) && stored.bounds() != old {
-                // A join stops at the first certain row of those that are all alike to it.
-                if may_repeat && stored.bounds().is_weaker_than(old) {
-                    self.queue.push(
-                        self.level,
-                        Phase::Match,
-                        Work::Rematch(clause, stored.token.bindings.clone().into()),
-                    );
-                }
+            let certain = |token: &Token| {
+                token
+                    .premises
+                    .iter()
+                    .filter(|premise| may_repeat && premise.bounds == Bounds::TRUE)
+                    .fold(0_u64, |set, premise| set | 1 << (premise.step % 64))
+            };
+            let (old, were_certain) = (stored.bounds(), certain(&stored.token));
+            if !reviser.revise(&self.matcher, &mut stored.token) {
+                continue;
+            }
+            // A join stops at the first certain row of those that are all alike to it.
+            if were_certain & !certain(&stored.token) != 0 {
+                self.queue.push(
+                    self.level,
+                    Phase::Match,
+                    Work::Rematch(clause, stored.token.bindings.clone().into()),
+                );
+            }
+            if stored.bounds() != old {
                 self.revise_match(id, old, budget.as_deref_mut());
             }
         }
@@ -255,19 +265,13 @@ impl Network {
 
     /// Brings a match up to date after one of its tokens has changed from `old`.
     fn revise_match(&mut self, token: TokenId, old: Bounds, budget: Option<&mut Budget>) {
-        let (tokens, id) = (&self.matches.tokens, self.matches.tokens[token].of);
-        let (found, new) = (&mut self.matches.matches[id], tokens[token].bounds());
-        let has_weakened = new.is_weaker_than(old);
-        if has_weakened {
-            found.bounds = Bounds::FALSE;
-            self.pending.weakened.push(token);
-        }
-        for &each in if has_weakened { &found.tokens[..] } else { std::slice::from_ref(&token) } {
-            if tokens[each].bounds().low > found.bounds.low {
-                found.proof = each;
-            }
-            found.bounds = found.bounds.or(tokens[each].bounds());
-        }
+        let (id, has_weakened) = (
+            self.matches.tokens[token].of,
+            self.matches.tokens[token].bounds().is_weaker_than(old),
+        );
+        self.matches.rebound(token, has_weakened);
+        self.pending.weakened.extend(has_weakened.then_some(token));
+        let found = &mut self.matches.matches[id];
         let clause = &self.matcher.knowledge[found.clause];
         let level = clause.level;
         match self.matcher.knowledge[clause.rule].kind {

@@ -2,6 +2,7 @@
 
 mod dates;
 mod nesting;
+mod order;
 mod reader;
 
 use std::borrow::Cow;
@@ -17,7 +18,9 @@ pub(crate) use reader::{Answers, Reader};
 
 use dates::{DateOrders, Settler};
 
-use super::{Answer, KnowledgeBase, QuestionOrder, folded};
+pub(crate) use order::QuestionOrder;
+
+use super::{Answer, KnowledgeBase, folded};
 use crate::source::{
     Heading, Json, Record, Sheet, Table, TableRow, closest, excerpt, is_control, listed, read_text,
 };

@@ -149,12 +149,12 @@ impl Field<'_> {
 
     fn read(&self, cells: &Cells) -> Result<Answer, String> {
         let mut orders = cells.date_orders.into_iter().flat_map(|orders| orders.iter());
-        let medium = AnswerSource::Table(
+        let answer_source = AnswerSource::Table(
             orders.find(|(heading, _)| *heading == self.heading).map(|(_, order)| *order),
         );
         match cells.values.get(self.place) {
-            Some(value) => self.question.read_json(medium, value),
-            None => self.question.read_in(medium, &cells.texts[self.place]),
+            Some(value) => self.question.read_json(answer_source, value),
+            None => self.question.read_in(answer_source, &cells.texts[self.place]),
         }
     }
 }

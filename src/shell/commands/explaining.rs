@@ -12,13 +12,13 @@ use crate::term::{Atom, Symbol};
 pub(super) fn why(session: &mut Session, _: &str) -> Outcome {
     let level = session.whys;
     session.whys += 1;
-    let Some(lead) = session.engine().goal_stack() else { return no_question(session) };
-    Ok(Reply::explanation(explain::why(session.engine(), lead, level)))
+    let Some(stack) = session.engine().goal_stack() else { return no_question(session) };
+    Ok(Reply::explanation(explain::why(session.engine(), stack, level)))
 }
 
 pub(super) fn why_all(session: &mut Session, _: &str) -> Outcome {
-    let Some(lead) = session.engine().goal_stack() else { return no_question(session) };
-    Ok(Reply::explanation(explain::why_all(session.engine(), lead)))
+    let Some(stack) = session.engine().goal_stack() else { return no_question(session) };
+    Ok(Reply::explanation(explain::why_all(session.engine(), stack)))
 }
 
 /// With no question waiting, "why?" can only be about the outcome.
@@ -62,14 +62,14 @@ fn latest_conclusion(session: &Session) -> Option<Atom> {
     let holds = |statement: &Atom| {
         engine.find_belief(statement).is_some_and(|belief| engine.belief(belief).bounds.is_true())
     };
-    let rounds = session.consultation.transcript().rsplit(|happening| {
+    let rounds = session.consultation.transcript().rsplit(|said| {
         matches!(
-            happening,
+            said,
             TranscriptEntry::Answered(..) | TranscriptEntry::Told(_) | TranscriptEntry::Sought(_)
         )
     });
     let announced = rounds.into_iter().find_map(|round| {
-        let conclusions = round.iter().filter_map(|happening| match happening {
+        let conclusions = round.iter().filter_map(|said| match said {
             TranscriptEntry::Concluded(statement, certainty) if holds(statement) => {
                 Some((statement, certainty.figure()))
             }

@@ -9,9 +9,9 @@ use tui_input::Input;
 use super::buffer::{Point, Stroke};
 
 use super::editing::Motion;
+use super::prompt::Direction;
 use super::prompt::Prompt;
-use super::saving::Purpose;
-use super::search::Direction;
+use super::prompt::Purpose;
 use super::{Editor, Response, View};
 use crate::source::normalise;
 use crate::tui::keys;

@@ -31,7 +31,7 @@ use buffer::{Buffer, Point, Revision};
 use document::Document;
 use problems::Problem;
 use prompt::Prompt;
-use saving::Purpose;
+use prompt::Purpose;
 
 /// What came of an event.
 #[derive(Clone, Debug, PartialEq)]

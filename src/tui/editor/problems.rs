@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Editor;
 use super::buffer::{Point, Revision};
 use super::document::Document;
-use super::search::Direction;
+use super::prompt::Direction;
 use crate::authoring::check;
 use crate::knowledge::{self, LoadFailure, Origin};
 use crate::source::{Diagnostic, Sources, normalise};

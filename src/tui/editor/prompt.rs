@@ -5,12 +5,25 @@ use tui_input::Input;
 
 use super::buffer::Point;
 use super::document::Document;
-use super::saving::Purpose;
-use super::search::Direction;
 use super::{Editor, Response};
 use crate::source::listed;
 use crate::tui::keys;
 use crate::tui::theme::Role;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// What is to happen once nothing is unsaved.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Reload,
+    Quit,
+    /// To the user's own editor, with the document of this index.
+    HandOver(usize),
+}
 
 pub(super) enum Prompt {
     /// What to look for, and where the search began.

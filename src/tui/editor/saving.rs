@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tui_input::Input;
 
 use super::document::{Disk, Document};
-use super::prompt::Prompt;
+use super::prompt::{Prompt, Purpose};
 use super::{Editor, Response};
 use crate::knowledge::Origin;
 use crate::shell::commands;
@@ -16,15 +16,6 @@ use crate::syntax::Dialect;
 use crate::tui::theme::Role;
 
 const MAX_RESCUES: usize = 1000;
-
-/// What is to happen once nothing is unsaved.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
-    Reload,
-    Quit,
-    /// To the user's own editor, with the document of this index.
-    HandOver(usize),
-}
 
 impl Editor {
     /// Writes each unsaved buffer to a new file, for when there is nobody left to ask.

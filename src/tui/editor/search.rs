@@ -6,15 +6,9 @@ use tui_input::Input;
 
 use super::Editor;
 use super::buffer::Point;
-use super::prompt::Prompt;
+use super::prompt::{Direction, Prompt};
 use crate::source::excerpt;
 use crate::tui::theme::Role;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Forward,
-    Backward,
-}
 
 impl Direction {
     /// The index of the next of the sorted `places` from `here`, going round at the ends.

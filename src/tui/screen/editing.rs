@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crossterm::event::Event;
 
+use super::TerminalRequest;
 use super::{ConsultationScreen, Place, Request};
 use crate::source::Span;
-use crate::tui::app::TerminalRequest;
 use crate::tui::editor::{Editor, Response};
 
 impl ConsultationScreen {

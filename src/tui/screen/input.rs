@@ -3,12 +3,12 @@
 use crossterm::event::{Event, KeyEvent, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
+use super::TerminalRequest;
 use super::consultation::Act;
 use super::rows::Response;
 use super::{ConsultationScreen, Place, Request};
 use crate::consultation::Entry;
 use crate::knowledge::Answer;
-use crate::tui::app::TerminalRequest;
 use crate::tui::keys::{self, Keymap};
 
 const WHEEL_LINES: isize = 3;

@@ -19,7 +19,6 @@ use std::path::PathBuf;
 
 use ratatui::layout::Rect;
 
-use super::app::TerminalRequest;
 use super::editor::Editor;
 use super::keys::Keymap;
 use crate::consultation::Entry;
@@ -33,6 +32,17 @@ use crate::source::printable;
 use consultation::ConsultationPane;
 use layout::Claim;
 use rows::RowsPane;
+
+/// What only the owner of the terminal can do.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum TerminalRequest {
+    Quit,
+    Suspend,
+    /// This text is for the clipboard.
+    Copy(String),
+    /// The user's own editor, on this file at this line.
+    External(PathBuf, usize),
+}
 
 /// A longer proof opens folded.
 const MAX_PROOF_ROWS: usize = 12;
@@ -353,7 +363,7 @@ impl ConsultationScreen {
             Target::Key(_) => {
                 return engine
                     .goal_stack()
-                    .map(|lead| explain::why_all(engine, lead))
+                    .map(|stack| explain::why_all(engine, stack))
                     .into_iter()
                     .for_each(|explanation| self.reveal("why all", explanation));
             }

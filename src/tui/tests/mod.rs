@@ -9,8 +9,8 @@ use ratatui::backend::TestBackend;
 use ratatui::{Frame, Terminal};
 use tempfile::TempDir;
 
-use super::app::TerminalRequest;
 use super::picker::Picker;
+use super::screen::TerminalRequest;
 use super::theme::{Role, Theme};
 use super::{App, Appearance};
 use crate::consultation::Setup;

@@ -80,6 +80,11 @@ impl Join {
         } else {
             View::POSSIBLE
         };
+        let (start, mut is_repeatable) =
+            (self.report.steps, results.is_none() && matches!(view, View::Possible(_)));
+        if is_repeatable && let Some(known) = self.recall(matcher, number, values) {
+            return Some(known);
+        }
         let mut inner = self.inner.take().unwrap_or_default();
         (inner.report.steps, inner.pause_at, inner.max_steps) =
             (self.report.steps, self.max_steps, self.max_steps);
@@ -112,6 +117,9 @@ impl Join {
                 self.state = State::CutOff;
             }
             lacks_call |= inner.lacks_call;
+            // Each token that comes here has to be a consumer of the calls inside.
+            is_repeatable &=
+                !matcher.program.clause(branch).has_calls && inner.report.faults.is_empty();
             best.into_iter().for_each(|best| by_branch.push(best));
             if helper.quorum == 1 && best == Some(Bounds::TRUE) && !self.makes_calls {
                 break;
@@ -123,8 +131,11 @@ impl Join {
         }
         self.inner = Some(inner);
         self.lacks_call |= lacks_call;
-        (!lacks_call || matches!(view, View::All))
-            .then(|| (!by_branch.is_empty()).then(|| Bounds::nth_best(&by_branch, helper.quorum)))
+        let whole = (!by_branch.is_empty()).then(|| Bounds::nth_best(&by_branch, helper.quorum));
+        if is_repeatable && self.state != State::CutOff {
+            self.memorise(matcher, number, values, start, whole);
+        }
+        (!lacks_call || matches!(view, View::All)).then_some(whole)
     }
 
     /// Takes on the calls and the faults of the bracket at a step.
@@ -183,7 +194,7 @@ impl Join {
             .collect();
         match (&step.kind, matcher.program.access(self.token.clause, premise.step), premise.read) {
             (&StepKind::Absent(negation, _), Access::Table { table, .. }, _) => {
-                Some(self.any_row(matcher, clause, table, pattern, &values).negated(negation))
+                Some(self.any_row(matcher, premise.step, table, pattern, &values).negated(negation))
             }
             (&StepKind::Absent(negation, _), ..) => Some(
                 self.bracket(matcher, premise.step, pattern, &values, None)?

@@ -9,6 +9,7 @@ mod bracket;
 mod read;
 mod search;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::calls::{Consumer, Origin};
@@ -96,6 +97,8 @@ pub(in crate::engine) struct Join {
     lacks_call: bool,
     tokens_given: u64,
     plans: PlanCache,
+    /// What negations and brackets came to, where that took many steps, and the version of what they read.
+    memo: FxHashMap<(ClauseId, u32, Arguments), (u64, Option<Bounds>)>,
     /// The join for brackets, kept for its room and its plans.
     inner: Option<Box<Join>>,
 }
@@ -210,6 +213,7 @@ impl Default for Join {
             lacks_call: false,
             tokens_given: 0,
             plans: PlanCache::default(),
+            memo: FxHashMap::default(),
             inner: None,
         }
     }
@@ -270,6 +274,8 @@ impl Join {
     pub fn expect_row(&mut self, matcher: &Matcher, site: Site, row: BeliefId) -> bool {
         if site.is_seed() {
             (self.seed, self.guarded_from) = (Some((site.step, row)), Some(site.step));
+        } else if let Some((_, pattern)) = matcher.reading(site) {
+            return self.expect(&pattern.arguments, &matcher.shared_values(site, row));
         }
         matcher
             .reading(site)

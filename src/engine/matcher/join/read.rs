@@ -63,7 +63,7 @@ impl Join {
             return Progress::Stopped(End::Untried);
         };
         if let StepKind::Absent(negation, _) = step.kind {
-            let bounds = self.any_row(matcher, clause, table, pattern, values).negated(negation);
+            let bounds = self.any_row(matcher, number, table, pattern, values).negated(negation);
             return if self.add_premise(clause, number, Read::Absence, bounds) {
                 Progress::Passed
             } else {
@@ -199,21 +199,60 @@ impl Join {
         Consumer { site, origin: self.token.origin, step, values }
     }
 
+    /// What a step came to for these values before, if that was costly and nothing has changed since.
+    #[inline]
+    pub(super) fn recall(
+        &self,
+        matcher: &Matcher,
+        step: u32,
+        values: &[Term],
+    ) -> Option<Option<Bounds>> {
+        (!self.memo.is_empty()).then_some(())?;
+        let &(version, bounds) = self.memo.get(&(self.token.clause, step, values.into()))?;
+        (version == matcher.version_of(self.token.clause, step)).then_some(bounds)
+    }
+
+    /// Keeps that, if it has taken many steps since `start`.
+    #[inline]
+    pub(super) fn memorise(
+        &mut self,
+        matcher: &Matcher,
+        step: u32,
+        values: &[Term],
+        start: u64,
+        bounds: Option<Bounds>,
+    ) {
+        const COSTLY: u64 = 64;
+        const MAX_KEPT: usize = 10_000;
+        if self.report.steps > start + COSTLY {
+            if self.memo.len() >= MAX_KEPT {
+                self.memo.clear();
+            }
+            self.memo.insert(
+                (self.token.clause, step, values.into()),
+                (matcher.version_of(self.token.clause, step), bounds),
+            );
+        }
+    }
+
     /// The bounds of "some row matches".
     pub(super) fn any_row(
         &mut self,
         matcher: &Matcher,
-        reader: &Clause,
+        step: u32,
         table: TableId,
         pattern: &Atom,
         values: &[Term],
     ) -> Bounds {
         let relation = &matcher.memory[table].relation;
         let (mut cursor, mut any, trail) = (relation.scan(values), Bounds::FALSE, self.trail.len());
-        // The hints are of the rows that the token takes, not of those that it must not find.
         if cursor.is_done() {
             return any;
+        } else if let Some(Some(known)) = self.recall(matcher, step, values) {
+            return known;
         }
+        let (reader, start) = (&matcher.knowledge[self.token.clause], self.report.steps);
+        // The hints are of the rows that the token takes, not of those that it must not find.
         let hints = std::mem::take(&mut self.hints);
         while let Some(row) = cursor.take(relation, true).filter(|_| any != Bounds::TRUE) {
             self.report.steps += 1;
@@ -223,6 +262,7 @@ impl Join {
             self.undo(trail);
         }
         self.hints = hints;
+        self.memorise(matcher, step, values, start, Some(any));
         any
     }
 }

@@ -1,8 +1,4 @@
-//! The two choices that an author can control: which production fires, and which question comes next.
-
-use std::sync::Arc;
-
-use super::PastCases;
+//! The strategies among which an author can choose, for which production fires first.
 
 /// How to choose among ready productions of equal priority.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,41 +69,6 @@ impl std::str::FromStr for Strategy {
                 "the strategies are {}",
                 crate::source::listed(Self::ALL.map(Self::name), "and")
             )),
-        }
-    }
-}
-
-/// How to choose among the questions that could be asked next.
-#[derive(Clone, Debug)]
-pub(crate) enum QuestionOrder {
-    Fewest(Option<Arc<PastCases>>),
-    Written,
-}
-
-impl Default for QuestionOrder {
-    fn default() -> Self {
-        Self::Fewest(None)
-    }
-}
-
-impl std::str::FromStr for QuestionOrder {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim().to_lowercase().as_str() {
-            "fewest" => Ok(Self::Fewest(None)),
-            "written" => Ok(Self::Written),
-            _ => Err("the orders are `fewest`, `fewest from \"cases.csv\"` and `written`".into()),
-        }
-    }
-}
-
-impl std::fmt::Display for QuestionOrder {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Fewest(Some(cases)) => write!(out, "fewest from \"{}\"", cases.path.display()),
-            Self::Fewest(None) => out.write_str("fewest"),
-            Self::Written => out.write_str("written"),
         }
     }
 }
