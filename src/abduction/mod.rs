@@ -19,8 +19,8 @@ pub(crate) use answer_range::{AnswerRange, Edge};
 pub(crate) use survey::value_at;
 
 use crate::consultation::Consultation;
-use crate::engine::{Budget, Contradiction, Instantiation, Stop};
-use crate::knowledge::{Action, Answer, Negation, RuleKind};
+use crate::engine::{Budget, Contradiction, Stop};
+use crate::knowledge::{Action, Answer, Negation, RuleId, RuleKind};
 use crate::term::{Atom, Bindings};
 use plan::Plan;
 use planner::{Planned, Planner};
@@ -110,11 +110,14 @@ fn next_moves(
     patterns: &[Atom],
 ) -> Planned<Vec<Plan>> {
     let (engine, knowledge) = (world.engine(), world.knowledge());
-    let halts = |found: &Instantiation| matches!(&knowledge[found.rule].kind, RuleKind::Production(actions) if actions.iter().any(|action| matches!(action, Action::Halt)));
+    let halts = |&rule: &RuleId| matches!(&knowledge[rule].kind, RuleKind::Production(actions) if actions.iter().any(|action| matches!(action, Action::Halt)));
+    let holds = |&rule: &RuleId| {
+        engine.nearest_token(rule, None).is_some_and(|(token, _)| engine.outlook(&token).is_true())
+    };
     let (mut plans, mut unwanted) = (Vec::new(), Vec::new());
     match *world.stop() {
         Stop::Contradiction(clash @ Contradiction::Constraint(_)) => {
-            unwanted.extend(engine.violation(clash))
+            unwanted.extend(engine.violation(clash).map(|found| found.rule))
         }
         Stop::Contradiction(Contradiction::Statement(id)) => {
             let statement = &engine.belief(id).statement;
@@ -126,16 +129,16 @@ fn next_moves(
                 plans.extend(planner.block_makers(&engine.belief(id).statement, Negation::Unless)?);
             }
         }
-        _ if engine.is_halted() => unwanted.extend(
-            engine.conflict_set().into_iter().filter(|found| found.fired.is_some() && halts(found)),
-        ),
+        _ if engine.is_halted() => {
+            unwanted.extend(engine.rules_fired().filter(halts).filter(holds))
+        }
         _ => {}
     }
-    for found in unwanted {
-        let clause = &knowledge[knowledge[found.rule].clause];
+    for rule in unwanted {
+        let clause = &knowledge[knowledge[rule].clause];
         let steps: Vec<_> =
             clause.order.iter().map(|&place| &clause.steps[place as usize]).collect();
-        let unbound = Bindings::unbound(found.bindings().len());
+        let unbound = Bindings::unbound(knowledge[rule].variables.len() as u32);
         plans.extend(planner.fail_one_of(&steps, unbound, Negation::Unless)?);
     }
     for pattern in patterns {

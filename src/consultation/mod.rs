@@ -69,7 +69,17 @@ impl Consultation {
         let asking = asking(&knowledge, &setup);
         let script = Script::of(&knowledge, &setup, &journal);
         let engine = Engine::new(knowledge.clone(), opening(&knowledge, &setup, &script, &asking));
-        let (undone, transcript, checkpoints, refused, unseen) = Default::default();
+        Self::on(setup, journal, script, asking, (engine, Transcript::default()))
+    }
+
+    fn on(
+        setup: Setup,
+        journal: Vec<Entry>,
+        script: Script,
+        asking: Asking,
+        (engine, transcript): (Engine, Transcript),
+    ) -> Self {
+        let (undone, checkpoints, refused, unseen) = Default::default();
         Self {
             setup,
             journal,

@@ -23,24 +23,9 @@ impl Consultation {
         journal
             .extend(answers.iter().map(|(key, answer)| Entry::Answer(key.clone(), answer.clone())));
         let script = Script::of(self.knowledge(), &self.setup, &journal);
-        let (engine, transcript) =
-            self.restart(self.knowledge().clone(), &script, script.begins_as(&self.script));
-        let (setup, asking, unseen) =
-            (self.setup.clone(), self.asking.clone(), self.unseen.clone());
-        let (undone, checkpoints, refused) = Default::default();
-        let mut copy = Self {
-            setup,
-            journal,
-            undone,
-            script,
-            asking,
-            checkpoints,
-            refused,
-            unseen,
-            engine,
-            stop: Stop::Paused,
-            transcript,
-        };
+        let start = self.restart(self.knowledge().clone(), &script, script.begins_as(&self.script));
+        let mut copy = Self::on(self.setup.clone(), journal, script, self.asking.clone(), start);
+        copy.unseen.clone_from(&self.unseen);
         copy.advance(budget);
         // Seeking a goal afresh would get round a `halt`.
         let is_goal =

@@ -12,7 +12,7 @@ use crate::knowledge::RuleId;
 use crate::term::Atom;
 
 /// So many rules are looked at for near misses.
-const MAX_NEAR_MISSES: usize = 2_000;
+const MAX_NEAR_MISSES: usize = 1_000;
 
 /// More of the agenda than this is never looked at.
 const MAX_READY: usize = 500;
@@ -174,7 +174,12 @@ fn conflicts(engine: &Engine) -> Listing {
     let unmatched = knowledge
         .rule_ids()
         .filter(|&rule| !has_match[rule.0 as usize] && !knowledge[rule].is_hidden());
-    let mut misses: Vec<_> = unmatched
+    // A rule that may yet apply is nearer than any other, so is looked at first.
+    let (open, others): (Vec<RuleId>, Vec<RuleId>) =
+        unmatched.partition(|&rule| engine.has_open_match(rule));
+    let mut misses: Vec<_> = open
+        .into_iter()
+        .chain(others)
         .take(MAX_NEAR_MISSES)
         .filter_map(|rule| {
             let (token, met) = engine

@@ -28,6 +28,8 @@ use activation::{Fired, Seed, stands};
 use productions::{Production, Productions};
 use strategy::{Priority, Ranking};
 
+const STEPS_TO_ACTIVATE: u64 = 3;
+
 #[derive(Clone)]
 #[expect(clippy::vec_box, reason = "an activation moves between these, and its room is used again")]
 pub(super) struct Agenda {
@@ -265,6 +267,7 @@ impl Agenda {
             })
         });
         self.activations_made += 1;
+        self.join.report.steps += STEPS_TO_ACTIVATE;
         (activation.production, activation.order.1) = (production, Reverse(self.activations_made));
         activation
     }

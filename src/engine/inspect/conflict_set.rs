@@ -44,7 +44,7 @@ impl std::fmt::Debug for Instantiation {
 
 impl Engine {
     /// The conflict set is listed only up to this many matches.
-    pub const MAX_CONFLICTS: usize = 5_000;
+    pub const MAX_CONFLICTS: usize = 2_000;
 
     pub(super) fn instantiation(&self, token: &Token, fired: Option<TimeTag>) -> Instantiation {
         Instantiation {
@@ -63,6 +63,11 @@ impl Engine {
     pub fn violation(&self, clash: Contradiction) -> Option<Instantiation> {
         let Contradiction::Constraint(id) = clash else { return None };
         Some(self.instantiation(self.network.matches.proof(id), None))
+    }
+
+    /// Whether a deduction has a match that is open or uncertain.
+    pub fn has_open_match(&self, rule: RuleId) -> bool {
+        self.network.matches.has_any(self.knowledge[rule].clause)
     }
 
     /// The time tags of a match's facts.
