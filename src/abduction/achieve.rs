@@ -49,7 +49,8 @@ impl<'a> Planner<'a> {
         let is_certain =
             pattern.is_ground() && known.iter().any(|belief| belief.bounds.low == Certainty::TRUE);
         if self.engine.inquiry_about(pattern).is_some() {
-            // The plan must say that the answer is to stay, or another part may change it.
+            // The statement rests on an answer, so the plan must fix that answer, or another part may
+            // change it.
             ways.clear();
         } else if is_fixed || is_certain {
             return Ok(ways);
@@ -120,7 +121,7 @@ impl<'a> Planner<'a> {
         Ok(found.into_iter().map(|belief| engine.belief(belief)).collect())
     }
 
-    /// Each instance once, with its best plans.
+    /// Groups `ways` so that each instance appears once, with its best plans.
     fn gathered(&mut self, ways: Ways) -> Ways {
         let grouped = grouped(ways, Atom::clone).into_iter();
         grouped.map(|(instance, lists)| (instance, self.best(lists.concat()))).collect()
@@ -211,7 +212,7 @@ impl<'a> Planner<'a> {
         Ok(matches)
     }
 
-    /// Makes one of the matches that differ only in variables that nothing will read again.
+    /// Merges the matches that differ only in variables that no later step reads.
     fn merged(
         &mut self,
         matches: Matches,

@@ -10,7 +10,7 @@ const HALVINGS: usize = 24;
 
 pub(crate) enum AnswerRange {
     Choices(Vec<Answer>),
-    /// The lower and the upper edge. There is none where every value tried on that side works.
+    /// The lower and the upper edge. An edge is `None` if every value tried on that side works.
     Range(Option<Edge>, Option<Edge>),
 }
 
@@ -20,7 +20,7 @@ pub(crate) enum Edge {
     Closed(f64),
     /// This figure is the first that does not work.
     Open(f64),
-    /// Found by halving, to four digits.
+    /// An approximate edge, found by bisection to four digits.
     About(f64),
 }
 
@@ -94,7 +94,8 @@ impl Search<'_> {
     }
 }
 
-/// Goes out from a `good` figure through `samples` until one fails, and then finds where between.
+/// Finds one edge of a range: moves out from a `good` figure through `samples` until one fails, then
+/// looks for the boundary between the two.
 fn edge(
     mut good: f64,
     mut samples: impl Iterator<Item = f64>,

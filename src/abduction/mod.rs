@@ -30,7 +30,7 @@ const MAX_OFFERED: usize = 5;
 const MAX_PROPOSALS: usize = 300;
 /// The search is bounded by work and not by the clock, so that its result can be repeated.
 const WORK: u64 = 3_000_000;
-/// Every subset is tried of this many answers; see [`Search::pared`].
+/// The most answers whose subsets are all tried; see [`Search::pared`].
 const MAX_COMBINED: usize = 6;
 
 /// Answers that differ from those of the consultation, in the order of their questions.
@@ -44,7 +44,7 @@ pub(crate) struct Supposition {
 }
 
 pub(crate) struct Abduction {
-    /// Smallest first. If the statement is true already, there is one set, and it is empty.
+    /// The sets of answers, smallest first. If the statement is true already, there is one empty set.
     pub sets: Vec<Vec<Supposition>>,
     /// Whether the search ran out of work, so that there may be other sets, or smaller ones.
     pub stopped_short: bool,
@@ -147,7 +147,7 @@ fn next_moves(
     Ok(plans)
 }
 
-/// Whether `answers` has all of `set` in it, give or take its range or an `unknown`.
+/// Whether `answers` includes every answer of `set`. A value in the same range, or `unknown`, also counts.
 fn covers(set: &[Supposition], answers: &Answers) -> bool {
     set.iter().all(|part| {
         answers.iter().any(|(key, answer)| {
@@ -185,9 +185,9 @@ impl Search<'_> {
         later
     }
 
-    /// The consultation as it would be, unless the work runs out first.
+    /// The consultation as it would be with `answers`, unless the work runs out first.
     fn world(&mut self, answers: &[(Atom, Answer)]) -> Option<Consultation> {
-        // The engine does not count setting up, or looking for each question.
+        // The engine's budget omits setting up and searching for each question, so they are charged here.
         let looks = 1 + (self.consultation.asked().count() + answers.len()) / 8;
         let overhead = 100 + looks * self.consultation.knowledge().clauses.len();
         self.budget.work = self.budget.work.saturating_sub(overhead as u64);

@@ -22,12 +22,12 @@ pub(super) struct SlotId(pub usize);
 pub(super) struct Plan(BTreeMap<SlotId, Vec<usize>>);
 
 impl Plan {
-    /// No plan at all if no option would do.
+    /// The plan that `slot` takes one of `options`, or `None` if there are none.
     pub fn of(slot: SlotId, options: Vec<usize>) -> Option<Self> {
         (!options.is_empty()).then(|| Self([(slot, options)].into()))
     }
 
-    /// The plans for what is so already.
+    /// The plans for a goal that already holds: a single plan that asks for nothing.
     pub fn nothing_to_do() -> Vec<Self> {
         vec![Self::default()]
     }
@@ -36,7 +36,7 @@ impl Plan {
         self.0.len()
     }
 
-    /// Both at once, unless they want different answers to one question.
+    /// The plan that carries out both plans, unless they want different answers to one question.
     pub fn and(&self, other: &Self) -> Option<Self> {
         let mut both = self.clone();
         for (slot, theirs) in &other.0 {
@@ -66,7 +66,7 @@ impl Plan {
         })
     }
 
-    /// Takes in `other` if they differ in one slot at most, and need as many moves.
+    /// Merges `other` into this plan if they differ in one slot at most, and change equally many answers.
     fn absorb(&mut self, other: &Self, slots: &[Slot]) -> bool {
         if !self.0.keys().eq(other.0.keys()) || self.cost(slots) != other.cost(slots) {
             return false;
@@ -117,7 +117,7 @@ pub(super) fn cheapest(mut plans: Vec<Plan>, width: usize, slots: &[Slot]) -> (V
     plans.sort_by_cached_key(|plan| plan.cost(slots));
     let (mut kept, mut is_cut) = (Vec::<Plan>::new(), false);
     for plan in plans {
-        // A plan with no moves may stand for evidence that is too weak, so it displaces nothing.
+        // A plan that changes no answer may rest on evidence that is too weak, so it makes no other needless.
         let is_needless =
             kept.iter().any(|other| other.follows_from(&plan) && other.cost(slots) > 0);
         if !is_needless && !kept.iter_mut().any(|other| other.absorb(&plan, slots)) {

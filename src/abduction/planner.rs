@@ -17,7 +17,7 @@ use crate::term::{Atom, Term};
 /// How many plans are kept for one goal, at first and at most: the width of the beam.
 const NARROWEST: usize = 8;
 const WIDEST: usize = 128;
-/// A goal this far down is put off until the stack has unwound.
+/// A goal nested this deep is put off until the stack has unwound.
 const MAX_DEPTH: usize = 24;
 /// Rules that build ever larger terms are followed no further than this.
 const MAX_TERM_DEPTH: u32 = 64;
@@ -55,7 +55,7 @@ pub(super) struct Planner<'a> {
     width: usize,
     world: &'a Consultation,
     slot_ids: FxHashMap<(Atom, Option<Term>), SlotId>,
-    /// A goal that is being worked on is here with no ways, since a loop supports nothing.
+    /// The ways found for each goal. A goal in progress has an empty entry, so a loop cannot support itself.
     table: FxHashMap<Goal, Rc<Ways>>,
 }
 
@@ -160,7 +160,7 @@ impl<'a> Planner<'a> {
     pub fn refute(&mut self, pattern: &Atom, negation: Negation) -> Planned<Vec<Plan>> {
         let goal = if negation == Negation::Not { Goal::Deny } else { Goal::Prevent };
         let ways = self.ways(goal(pattern.clone().canonical()))?;
-        // What is met again inside a loop cannot hold itself up.
+        // A goal that is met again inside a loop cannot block itself, so nothing needs doing for it.
         Ok(ways.first().map_or_else(Plan::nothing_to_do, |way| way.1.clone()))
     }
 

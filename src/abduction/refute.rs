@@ -66,8 +66,8 @@ impl Planner<'_> {
         Ok(self.best(plans))
     }
 
-    /// The plans for a slot to give no instance of `pattern`. An answer that only just does so is
-    /// kept apart from those that could replace it.
+    /// The plans for a slot to give no instance of `pattern`. If the current answer already gives
+    /// none, keeping it is a separate plan from changing it to another such answer.
     fn denials(&self, id: SlotId, pattern: &Atom, negation: Negation) -> Vec<Plan> {
         let slot = &self.slots[id.0];
         let denies = |option: &Answer| {

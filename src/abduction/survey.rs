@@ -11,7 +11,7 @@ use crate::term::{Atom, Date, Number, PatternIndex, Period, Plain, Predicate, Te
 /// The most values that are tried for one number or text.
 const MAX_SAMPLES: usize = 64;
 
-/// A clause that concludes or asserts a statement, with the sums that the action does first.
+/// A clause that concludes or asserts a statement, with the formulas that its action computes first.
 pub(super) type Cause<'a> = (ClauseId, &'a [(Variable, Formula)]);
 
 pub(super) struct Survey<'a> {
@@ -25,7 +25,7 @@ pub(super) struct Survey<'a> {
     today: Option<Date>,
 }
 
-/// Each statement that a clause affects, whether it speaks for it, and its sums.
+/// Each statement that a clause affects, whether the clause supports it, and the `Cause`.
 fn effects(knowledge: &KnowledgeBase, id: ClauseId) -> Vec<(&Atom, bool, Cause<'_>)> {
     let conclusions = knowledge[id].conclusions.iter();
     let mut effects: Vec<(&Atom, bool, Cause<'_>)> = conclusions
@@ -162,7 +162,7 @@ impl<'a> Survey<'a> {
         let values = values.into_iter().filter(|term| seen.insert(*term)).map(Answer::Value);
         let mut options: Vec<Answer> =
             values.filter(|answer| question.fits(answer)).take(MAX_SAMPLES).collect();
-        // The least change is the likeliest.
+        // Options nearest to the current answer come first, since the smallest change is the likeliest.
         if let Some(said) = said.and_then(figure) {
             let distance =
                 |answer: &Answer| figure(answer).map_or(0.0, |figure| (figure - said).abs());

@@ -9,7 +9,7 @@ use crate::syntax::quoting;
 use crate::term::{Atom, Shape};
 
 const LINE_WIDTH: usize = 100;
-/// More would make a test that nobody reads.
+/// The most expectations written into a test; nobody would read a longer one.
 const MAX_EXPECTED: usize = 50;
 
 /// The test that holds the same consultation. Questions still to come are taken as unknown.
@@ -29,7 +29,8 @@ pub(crate) fn test_of(consultation: &Consultation, name: &str) -> Result<String,
         replayed.ok_or("a test must run to its end, with no contradiction and no limit")?;
     let expected =
         expectations(if consultation.pending().is_some() { &replayed } else { consultation });
-    // A fact may have come to hide an answer, and a test tells its facts first.
+    // Only answers that the replay kept are written: a test tells its facts first, and a fact may
+    // hide an answer.
     let given = scenario.answers.iter().filter(|(key, _)| replayed.answer_for(key).is_some());
     let outcome = [
         part("expect", expected),
@@ -53,7 +54,7 @@ pub(crate) fn test_of(consultation: &Consultation, name: &str) -> Result<String,
     Ok(format!("test {}:\n{told}{given}{outcome}", quoting::text(name)))
 }
 
-/// What was told and not forgotten, apart from what the knowledge never speaks of.
+/// The facts that the user told and has not forgotten, apart from those the knowledge never mentions.
 fn standing_facts(consultation: &Consultation) -> Vec<Fact> {
     let mut facts = consultation.opening_facts().to_vec();
     for happening in consultation.transcript() {
@@ -69,7 +70,7 @@ fn standing_facts(consultation: &Consultation) -> Vec<Fact> {
     facts
 }
 
-/// Each conclusion, and for a goal that has none, that it has none.
+/// The items of `expect`: each conclusion, and `not GOAL` for each goal that has none.
 fn expectations(consultation: &Consultation) -> Vec<String> {
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let concluded = engine.results().into_iter().map(|id| claim(knowledge, &engine.belief(id)));
@@ -78,7 +79,7 @@ fn expectations(consultation: &Consultation) -> Vec<String> {
     });
     concluded
         .chain(failed.map(|other| format!("not {}", goal(knowledge, &other.pattern))))
-        // As in the answers, which the language could not otherwise write.
+        // The language cannot write control characters, so they become spaces, as in the answers.
         .map(|text| text.replace(is_control, " "))
         .take(MAX_EXPECTED)
         .collect()
@@ -105,7 +106,7 @@ fn answer(knowledge: &KnowledgeBase, key: &Atom, answer: &Answer) -> Vec<String>
         knowledge.question_for(key).map(|question| question.choices()).unwrap_or_default();
     let is_choice = |word: &str| choices.iter().any(|choice| choice.value.is_called(word));
     match answer {
-        // What is not given is unknown.
+        // `is unknown` would name the choice, so the answer is left out, which a test takes as unknown.
         Answer::Unknown if is_choice("unknown") => Vec::new(),
         Answer::Unknown => vec![is("unknown")],
         Answer::YesNo(certainty) => {

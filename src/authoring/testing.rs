@@ -38,7 +38,7 @@ pub(crate) struct Failure {
 }
 
 impl TestRun {
-    /// Runs as many tests as `budget` allows. Of `setup`, they take the limits and the date.
+    /// Runs as many tests as `budget` allows. The tests use only the limits and the date of `setup`.
     pub fn of(knowledge: &Arc<KnowledgeBase>, setup: &Setup, mut budget: Budget) -> Self {
         let (mut run, mut fired) = (Self::default(), FxHashSet::default());
         for (done, test) in knowledge.tests.iter().enumerate() {
@@ -244,7 +244,7 @@ pub(super) fn statement(knowledge: &KnowledgeBase, statement: &Atom) -> String {
     }
 }
 
-/// To three places, which is well within the tolerance.
+/// Rounds a certainty to three places, which is well within the tolerance.
 fn figure(certainty: f64) -> f64 {
     (certainty * 1e3).round() / 1e3
 }

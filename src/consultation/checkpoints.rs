@@ -6,19 +6,19 @@ use std::sync::Arc;
 use super::transcript::{Transcript, TranscriptEntry};
 use crate::engine::Engine;
 
-/// One is taken after every so many answers, and this many are kept besides the first.
+/// A checkpoint is taken every `INTERVAL` answers, and `MAX_KEPT` are kept besides the first.
 const INTERVAL: usize = 8;
 const MAX_KEPT: usize = 16;
 
 #[derive(Clone, Default)]
 pub(super) struct Checkpoints {
     pub is_on: bool,
-    /// Each with the number of answers that it has had, fewest first.
+    /// The checkpoints, oldest first, each with the number of answers given before it.
     all: Vec<Arc<(usize, Engine, Transcript)>>,
 }
 
 impl Checkpoints {
-    /// Takes one if it is due. The engine must be at rest, and have had nothing but answers.
+    /// Takes a checkpoint if one is due. The engine must be at rest, and have had nothing but answers.
     pub fn offer(&mut self, engine: &mut Engine, transcript: &Transcript) {
         let answers = || {
             transcript
@@ -36,7 +36,7 @@ impl Checkpoints {
         }
     }
 
-    /// The latest that has had no more than so many answers.
+    /// The latest checkpoint that was taken after at most `answers` answers.
     pub fn latest(&self, answers: usize) -> Option<(Engine, Transcript)> {
         self.all
             .iter()
@@ -44,7 +44,7 @@ impl Checkpoints {
             .map(|checkpoint| (checkpoint.1.clone(), checkpoint.2.clone()))
     }
 
-    /// Drops those after so many answers, or all if the consultation now begins otherwise.
+    /// Drops the checkpoints taken after more than `answers` answers, or all of them unless `begins_alike`.
     pub fn keep_up_to(&mut self, answers: usize, begins_alike: bool) {
         self.all.retain(|checkpoint| begins_alike && checkpoint.0 <= answers);
     }

@@ -13,11 +13,11 @@ use crate::term::Atom;
 pub(crate) enum Entry {
     /// An answer, or a change of one. It is used whenever its question comes up.
     Answer(Atom, Answer),
-    /// An answer given while an earlier one was set aside, which returns if this ceases to fit.
+    /// An answer given while an earlier one was set aside. The earlier one returns if this ceases to fit.
     Substitute(Atom, Answer),
-    /// An answer that this command gave.
+    /// An answer that a look found, with the command that gave it.
     Seen(Atom, Answer, Arc<str>),
-    /// Takes back all that was seen.
+    /// Takes back every answer that a look found.
     LookAgain,
     /// Takes back the answer for a key.
     Unanswer(Atom),
@@ -54,14 +54,14 @@ pub(super) enum Event {
 #[derive(Clone, Default)]
 pub(super) struct Script {
     opening_facts: Vec<Fact>,
-    /// Those as they were when the playing began. A later answer may have replaced one.
+    /// The opening facts as they were when playing began. A later answer may have replaced one.
     opened_with: Vec<Fact>,
     pub opening_strategy: Option<Strategy>,
     /// Each answer, with the number of events that came before it. A changed answer keeps its place.
     answers: FxHashMap<Atom, (usize, Answer)>,
-    /// For each answer that was seen, its command.
+    /// For each answer that a look found, the command that gave it.
     pub commands: FxHashMap<Atom, Arc<str>>,
-    /// An event that a later entry has cancelled leaves a gap.
+    /// The events in order. One that a later entry has cancelled is `None`.
     events: Vec<Option<Event>>,
     /// For an event that interrupted a run, by its place: the firings that came before it.
     interruptions: FxHashMap<usize, u64>,
@@ -102,7 +102,7 @@ impl Script {
             Entry::Forget(patterns) => patterns.iter().collect(),
             _ => Vec::new(),
         };
-        // What was seen with the old value is no answer for the new one.
+        // An answer from a look is stale once a value that the look's command uses has changed.
         let is_stale = |key: &&Atom| {
             let question = knowledge.question_for(key);
             question.is_some_and(|question| {
@@ -156,7 +156,7 @@ impl Script {
             }
             Entry::Strategy(strategy) => vec![Event::Strategy(*strategy)],
             Entry::Restart => return false,
-            // A consultation has one date, so another takes its place from the start.
+            // A consultation has one date, so a newly told date replaces the old one from the start.
             Entry::Tell(facts)
                 if let Some(today) = facts.iter().rfind(|fact| gives_today(knowledge, fact)) =>
             {
@@ -209,7 +209,7 @@ impl Script {
         self.played > 0
     }
 
-    /// Whether the two are sure to come to their first question in the same state.
+    /// Whether the two scripts are sure to reach their first question in the same state.
     pub fn begins_as(&self, other: &Self) -> bool {
         (&self.opening_facts, self.opening_strategy) == (&other.opened_with, other.opening_strategy)
             && self.interruptions.is_empty()

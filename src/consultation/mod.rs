@@ -45,13 +45,13 @@ pub(crate) struct Consultation {
     /// What `redo` would put back, last first.
     undone: Vec<Vec<Entry>>,
     script: Script,
-    /// Kept, since learning from past cases takes time.
+    /// How the next question is chosen. It is kept across replays, since learning from past cases takes time.
     asking: Asking,
     checkpoints: Checkpoints,
     /// The answers that have proved unfit in this run, each with the reason.
     refused: Vec<(Atom, String)>,
-    /// The keys that are only to be seen, and could not be. Nobody said that they are unknown, so
-    /// the journal does not.
+    /// The keys that only a look may answer, and that no look did. They count as unknown, but are not
+    /// in the journal, since the user did not say so.
     unseen: Vec<Atom>,
     engine: Engine,
     stop: Stop,
@@ -95,7 +95,7 @@ impl Consultation {
         }
     }
 
-    /// From now on it keeps checkpoints, which cost memory but make it quick to take an answer back.
+    /// Turns on checkpoints, which cost memory but make it quick to take an answer back.
     pub fn expect_revisions(&mut self) {
         self.checkpoints.is_on = true;
     }
@@ -141,7 +141,7 @@ impl Consultation {
         &self.stop
     }
 
-    /// Does what needs no word from the user, and says whether the engine can go on.
+    /// Handles a `stop` that needs no input from the user, and says whether the engine can go on.
     fn deal_with(&mut self, stop: &Stop) -> bool {
         let is_refused = |key: &Atom| self.refused.iter().any(|(refused, _)| refused == key);
         match stop {
@@ -181,7 +181,7 @@ impl Consultation {
                 self.engine.answer(key, none.unwrap_or(Answer::Unknown));
                 true
             }
-            // Only the engine can tell that an answer breaks a `require`, so it starts again without it.
+            // Only the engine can tell that an answer breaks a `require`, so replay without that answer.
             Stop::Contradiction(clash)
                 if let Some((key, message)) = self.engine.broken_requirement(*clash)
                     && self.asked().any(|(asked, _)| *asked == key) =>
@@ -202,12 +202,12 @@ impl Consultation {
                 .is_some_and(|stack| matches!(stack.motive, Motive::Advice(_)))
     }
 
-    /// Whether the pending question is not to be put to the person.
+    /// Whether only a look may answer the pending question, so that it is not put to the user.
     pub fn is_only_to_be_seen(&self) -> bool {
         self.pending().is_some_and(|key| self.is_unaskable(key))
     }
 
-    /// Leaves such a question unknown. The consultation must then be advanced.
+    /// Leaves unknown a pending question that only a look may answer. The consultation must then be advanced.
     pub fn pass_over(&mut self) {
         self.unseen.extend(self.pending().cloned());
         self.stop = Stop::Paused;
@@ -218,7 +218,7 @@ impl Consultation {
         self.script.commands.get(key).map(|command| &**command)
     }
 
-    /// If the journal has an answer for the pending question, why that will not do.
+    /// If the journal has an answer for the pending question, the reason that it was refused.
     pub fn refusal(&self) -> Option<&str> {
         let pending = self.pending()?;
         self.refused.iter().find(|(key, _)| key == pending).map(|(_, reason)| reason.as_str())
@@ -271,7 +271,7 @@ impl Consultation {
             self.unseen.clear();
         }
         let goes_forward = self.script.add(self.engine.knowledge(), &entry) && !is_late;
-        // What could not be seen with the old answers may be with the new.
+        // A look that failed with the old answers may succeed with the new.
         if !goes_forward && let Entry::Answer(changed, _) = &entry {
             let knowledge = self.engine.knowledge();
             self.unseen.retain(|key| {
@@ -287,13 +287,14 @@ impl Consultation {
         }
     }
 
-    /// Whether `entry` is one that the person never saw as a question, so is no step of its own.
+    /// Whether `entry` answers a question that the user never saw, and so is not a step of its own
+    /// for `undo`.
     fn is_unnoticed(&self, entry: &Entry) -> bool {
         let Entry::Seen(key, ..) = entry else { return false };
         self.transcript.is_unaskable(key) || self.asked().all(|(asked, _)| asked != key)
     }
 
-    /// Takes back the last step, and says what it was. `look again` is one step with all that it saw.
+    /// Takes back the last step, and returns it. `look again` and the answers that it found are one step.
     pub fn undo(&mut self) -> Option<&Entry> {
         let said = self.journal.iter().rposition(|entry| !matches!(entry, Entry::Seen(..)));
         let again = said.filter(|&place| self.journal[place] == Entry::LookAgain);
@@ -329,7 +330,7 @@ impl Consultation {
     }
 
     /// An engine from which to play `script`, with its transcript. If the script begins as this
-    /// consultation did, that has all that they have in common.
+    /// consultation did, the engine comes from the latest checkpoint within the answers they share.
     fn restart(
         &self,
         knowledge: Arc<KnowledgeBase>,

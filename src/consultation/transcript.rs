@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::knowledge::{Answer, Certainty, Fact};
 use crate::term::Atom;
 
-/// More conclusions than this are no news; the final ranking has them all.
+/// The most conclusions that the transcript announces; the final ranking has them all.
 const MAX_ANNOUNCED: usize = 50;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +17,7 @@ pub(crate) enum TranscriptEntry {
     Told(Fact),
     Forgot(Atom),
     Sought(Atom),
-    /// These of the lines that the engine has said.
+    /// A range of indices into the lines that the engine has said.
     Said(Range<usize>),
     /// An instance of a goal became true, or its certainty moved.
     Concluded(Atom, Certainty),

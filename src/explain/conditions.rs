@@ -43,7 +43,7 @@ impl Writer<'_> {
         self.conditions_from(attempt, 0, depth, follow)
     }
 
-    /// The same, leaving out those before `first`.
+    /// As `conditions`, but leaves out the conditions before `first`.
     pub fn conditions_from(
         &mut self,
         attempt: &Attempt,
@@ -83,8 +83,8 @@ impl Writer<'_> {
         places
     }
 
-    /// In `oven > 150 and oven < 200` only the first reads the answer, but the one that fails should
-    /// show it too.
+    /// Repeats an answer under a failed condition. In `oven > 150 and oven < 200` only the first
+    /// condition reads the answer, but the one that fails should show it too.
     fn repeat_answers(&mut self, attempt: &Attempt, phrasing: &Phrasing<'_>, places: &[usize]) {
         let first = self.knowledge.first_condition(&self.knowledge[attempt.rule]);
         let is_bare = |row: &Row| row.mark == Mark::Failed && row.detail.is_empty();
@@ -146,7 +146,7 @@ impl Writer<'_> {
         let place = self.rows.len();
         self.rows.push(row);
         self.readings(finding, depth + 1, follow);
-        // A branch that is just one statement has been said twice.
+        // If the branch that holds is a single statement, its row repeats this one, so this one goes.
         let is_only_child =
             |rows: &[Row]| rows[place + 2..].iter().all(|row| row.depth > depth + 1);
         if held.is_some_and(|held| {
@@ -229,7 +229,7 @@ impl Writer<'_> {
             return self.statement(&belief.statement, depth, follow);
         }
         let mut branches = self.engine.matched_branches(belief);
-        // Once it holds, a branch matters only if it is true or could still make it stronger.
+        // Once the `or` holds, a branch matters only if it is true or could still raise the certainty.
         branches.retain(|attempt| {
             attempt.bounds.is_true()
                 || !belief.bounds.is_true()

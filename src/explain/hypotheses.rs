@@ -9,7 +9,7 @@ use crate::term::{Atom, PatternIndex};
 
 /// A goal with more instances than this is a computation, not a choice among hypotheses.
 const MAX_HYPOTHESES: usize = 20_000;
-/// So many of the rules for a hypothesis are searched for the one that came nearest.
+/// How many of the rules for a hypothesis are searched for the one that came nearest.
 const MAX_RULES: usize = 50;
 
 #[derive(Clone)]
@@ -81,7 +81,7 @@ impl Hypothesis {
         match self.bounds.truth() {
             Truth::True if low == high => Row { certainty: Some(low), ..row },
             Truth::True => Row { certainty: Some(low), ..row }.detailed(format!("up to {high}")),
-            // With no evidence, a bound would promise what nothing suggests.
+            // With no evidence yet, "up to" would suggest support that does not exist, so it is left out.
             Truth::Open if high == Certainty::TRUE || !low.is_positive() => row,
             Truth::Open => row.detailed(format!("up to {high}")),
             Truth::False | Truth::Unknown => row.detailed(self.downfall(engine)),

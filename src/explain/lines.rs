@@ -10,9 +10,9 @@ use crate::knowledge::{Answer, Attributes, Decision, KnowledgeBase, Line, Notati
 use crate::source::{count, excerpt, listed};
 use crate::term::{Atom, Bindings, Symbol};
 
-/// More earlier lines than this are folded.
+/// If a line of a decision has more earlier lines than this, they are folded.
 const MAX_UNFOLDED: usize = 5;
-/// How many of them a fold holds.
+/// The most earlier lines that a fold holds.
 const MAX_FOLDED: usize = 100;
 
 /// A line of a table or a model as it reads: `600 if age in 25 to 69 and history is not many`.
@@ -42,7 +42,8 @@ impl Writer<'_> {
         let tried = |line: &Line| engine.attempt_at_line(decision, line, &attempt.bindings);
         let guard = attempt.findings[0].bounds;
         if guard.is_some_and(Bounds::is_true) {
-            // Among the lines that do not apply, each would list all those before it.
+            // A line that does not apply lists no earlier lines, or each such line would repeat all
+            // before it.
             if !attempt.bounds.may_be_true() {
                 return;
             }

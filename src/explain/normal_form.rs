@@ -7,7 +7,7 @@ use crate::prover::{self, Verdict};
 use crate::source::count;
 use crate::term::Sentence;
 
-/// The table of eight statements.
+/// The most rows in a truth table: enough for eight statements.
 const MAX_ROWS: usize = 256;
 
 pub(crate) fn clause_form(sentence: &Sentence) -> Explanation {

@@ -74,7 +74,7 @@ impl<'a> Phrasing<'a> {
         }
     }
 
-    /// As [`Self::claim`], but a value that has yet to be computed is given by its formula.
+    /// A conclusion as [`Self::claim`] words it, but a value not yet computed is given by its formula.
     pub fn conclusion(&self, conclusion: &Conclusion) -> String {
         let statement = self.bindings.instantiate(&conclusion.statement);
         let formula = self

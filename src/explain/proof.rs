@@ -19,7 +19,7 @@ use crate::term::Atom;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Follow {
     All,
-    /// Those that stand in the rule's way.
+    /// Only the conditions that keep the rule from applying.
     Obstacles,
     None,
 }
@@ -132,7 +132,7 @@ impl<'a> Writer<'a> {
         let rival = belief.filter(|_| !is_true).and_then(|belief| engine.winning_rival(belief));
         let mut rules =
             if is_true { Vec::new() } else { self.knowledge.conclusions.unifying(statement) };
-        // A line that says no is shown where it applies, and is no way to a yes.
+        // Rules that conclude against the statement cannot make it true, so they are not listed as failed.
         rules.retain(|(_, (clause, place))| {
             !self.knowledge[*clause].conclusions[*place].certainty.is_negative()
         });
@@ -179,7 +179,7 @@ impl<'a> Writer<'a> {
                 .and_then(|belief| self.shortfall(belief, &grounds))
                 .map(|text| Row::new(depth, Mark::Note, text)),
         );
-        // Further down, a certain rival is reason enough.
+        // Below the top level, a rival value that is certain is reason enough, so failed rules are left out.
         if rival.is_none() || depth == 1 {
             self.failed_rules(statement, &rules, depth);
             for (rule, asserted) in productions {
@@ -207,7 +207,7 @@ impl<'a> Writer<'a> {
         rules: &[&(Atom, (ClauseId, usize))],
         depth: usize,
     ) {
-        /// Of a long decision, only the lines that came nearest.
+        /// The most lines of a long decision that are shown: those that came nearest to applying.
         const MAX_LINES: usize = 6;
         let (engine, knowledge) = (self.engine, self.knowledge);
         let attempt = |&&(_, (clause, place)): &&(Atom, (ClauseId, usize))| {
@@ -227,7 +227,7 @@ impl<'a> Writer<'a> {
                 break;
             }
             let mut attempts: Vec<(Attempt, usize)> = group.iter().filter_map(attempt).collect();
-            // An earlier line that stands in the way of one stands in the way of all after it.
+            // An earlier line that blocks one line of a decision also blocks every line after it.
             let is_blocked = |(attempt, _): &(Attempt, usize)| {
                 knowledge.first_condition(&knowledge[attempt.rule]) > 0
                     && !attempt.findings[0].bounds.is_some_and(Bounds::is_true)
@@ -271,7 +271,7 @@ impl<'a> Writer<'a> {
         Some(words::exchange(self.engine, &key, answer))
     }
 
-    /// Why there is no belief to speak of.
+    /// Says why the engine has no belief about `statement`.
     fn absence(&self, statement: &Atom, is_leaf: bool) -> String {
         // Rules may conclude several values, so one of them is no reason against another.
         let usage = self.knowledge.vocabulary.usage(statement.predicate());
@@ -368,7 +368,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Less for a rule with a greater share of its conditions met, and then with fewer that are false.
+/// A sort key for how far a rule is from applying: the greatest share of conditions met comes first,
+/// then the fewest false ones.
 pub(super) fn distance(attempt: &Attempt) -> (Reverse<usize>, usize) {
     let conditions = &attempt.findings[..attempt.findings.len() - 1];
     let count = |truth: Truth| {

@@ -7,7 +7,7 @@ use super::{Explanation, Mark, Row};
 use crate::prover::{Inference, Limit, Outcome, Problem, Proof, Step};
 use crate::source::listed;
 
-/// Below this a branch starts afresh at the margin, to leave room for its clauses.
+/// A branch deeper than this is continued at the left margin, to leave room for its clauses.
 const MAX_DEPTH: usize = 10;
 
 /// How the steps of a proof are set out.
@@ -87,7 +87,7 @@ impl Wording<'_> {
         if layout == Layout::List { [premises, steps].concat() } else { [steps, premises].concat() }
     }
 
-    /// A step that is used twice is followed down once.
+    /// The proof as a tree. A step that is used twice is expanded only once.
     fn tree(&self) -> Vec<Row> {
         let steps = &self.proof.steps;
         let (mut rows, mut is_shown) = (Vec::new(), vec![false; steps.len()]);

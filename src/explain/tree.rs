@@ -13,7 +13,7 @@ pub(crate) struct Explanation {
     pub rows: Vec<Row>,
 }
 
-/// A row's children are the rows after it that are deeper.
+/// One line of an explanation. A row's children are the deeper rows that follow it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Row {
     pub depth: usize,
@@ -125,7 +125,7 @@ impl Row {
         Self { target: Some(target), ..self }
     }
 
-    /// Shows the figure, unless it is plain certainty.
+    /// Gives the row a certainty to show, unless it is fully true or fully false.
     pub fn believed(self, certainty: Certainty) -> Self {
         Self {
             certainty: Some(certainty).filter(|certainty| certainty.abs() != Certainty::TRUE),
@@ -137,7 +137,7 @@ impl Row {
 impl Explanation {
     /// Folds the deeper levels of a proof, so that about `most` rows show.
     pub fn folded_to(mut self, most: usize) -> Self {
-        /// The statement, its rules, and their conditions.
+        /// The levels that always show: the statement, its rules, and their conditions.
         const MIN_DEPTH: usize = 2;
         let shown = |deepest: usize| self.rows.iter().filter(|row| row.depth <= deepest).count();
         if self.rows.len() > most {

@@ -60,7 +60,7 @@ fn title(engine: &Engine, stack: &GoalStack) -> String {
     format!("Why I ask “{}”", words::question(engine, &stack.key))
 }
 
-/// If many rules wait on the question, the one being tried is only an example.
+/// If many rules wait on the question, a row to say that the one shown is only an example.
 fn crowd(stack: &GoalStack) -> Option<Row> {
     const MANY: usize = 5;
     let rules =
@@ -99,7 +99,7 @@ fn precedence(engine: &Engine, stack: &GoalStack) -> Vec<Row> {
         (own < other).then(|| format!("it costs less than the next ({own} against {other})")),
     ];
     let reasons: Vec<String> = reasons.into_iter().flatten().collect();
-    // What is as true of the runner-up is no reason.
+    // A reason that applies equally to the next-best question does not explain the choice.
     let reasons = match (rationale.is_tie, reasons.is_empty()) {
         (true, _) => "the next promises as much, so I take the rules as they come".to_owned(),
         (false, true) => format!("{rule} looks the most promising"),

@@ -87,7 +87,7 @@ pub(crate) fn answer(knowledge: &KnowledgeBase, key: &Atom, answer: &Answer) -> 
     labelled(knowledge, key, answer, str::to_owned)
 }
 
-/// The same on one short line, for an answer that may be a whole listing.
+/// As `answer`, but on one short line, since an answer may be a whole listing.
 pub(crate) fn brief_answer(knowledge: &KnowledgeBase, key: &Atom, given: &Answer) -> String {
     crate::source::excerpt(&answer(knowledge, key, given).replace('\n', " ")).into_owned()
 }

@@ -10,7 +10,7 @@ use crate::knowledge::{
 use crate::source::Span;
 use crate::term::{Bindings, Term, Variable};
 
-/// A longer working takes two rows.
+/// A calculation wider than this is shown on two rows.
 const MAX_WIDTH: usize = 64;
 
 /// The steps that compute what `rule` concludes, each with the variable for its result.
@@ -74,7 +74,7 @@ fn name(
         .or_else(|| Some(rule.variables[alias?.index()]?.to_string()))
 }
 
-/// A negative number needs brackets after an operator.
+/// A value as it is written into a formula. A negative number needs brackets after an operator.
 fn put_in(value: Term) -> String {
     match value.as_number() {
         Some(number) if number.is_negative() => format!("({number})"),
@@ -104,7 +104,7 @@ fn filled(knowledge: &KnowledgeBase, rule: &Rule, formula: Span, bindings: &Bind
     };
     let (mut text, mut end) = (String::new(), formula.start);
     for &(span, variable) in lookups {
-        // An attribute among the arguments of another goes with that one.
+        // A lookup nested in the arguments of another is skipped, since the outer one's value replaces both.
         if span.start >= end {
             text += &(between(end, span.start) + &put_in(bindings.value(variable)));
             end = span.end;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::{Reply, Session};
 use crate::consultation::Consultation;
 
-/// As much as the main thread has, which the limits on nesting count on.
+/// The worker's stack is as large as the main thread's, which the limits on nesting assume.
 const STACK_BYTES: usize = 8 << 20;
 /// A reply that comes this soon is given at once.
 const MOMENT: Duration = Duration::from_millis(30);
@@ -49,7 +49,7 @@ impl Session {
         self.background.as_ref().map(|background| background.command)
     }
 
-    /// That command and its reply, unless it is still at work after `wait`.
+    /// The background command and its reply, unless it is still at work after `wait`.
     pub fn await_background(
         &mut self,
         wait: Duration,
@@ -64,7 +64,7 @@ impl Session {
         Some((self.background.take()?.command, self.take_in(reply)))
     }
 
-    /// Its thread goes on to the end of its budget, but nothing waits for it.
+    /// Stops waiting for the background command. Its thread still runs to the end of its budget.
     pub fn abandon_background(&mut self) -> Option<&'static str> {
         self.background.take().map(|background| background.command)
     }

@@ -17,7 +17,7 @@ pub(crate) struct Offer {
     pub section: &'static str,
     pub name: String,
     pub title: String,
-    /// A few paragraphs on what it is.
+    /// A few paragraphs that describe the offer.
     pub preview: Vec<String>,
     pub opening: Opening,
 }

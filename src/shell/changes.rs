@@ -1,7 +1,7 @@
 //! What a step added to working memory and to the conclusions, and what it withdrew.
 //!
-//! The two states are compared, since a changed answer starts a fresh engine. Only the newest
-//! facts are, so that the cost does not grow with working memory.
+//! The states before and after are compared, since a changed answer starts a fresh engine. Only the
+//! newest facts are compared, so that the cost does not grow with working memory.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,7 +26,7 @@ pub(super) struct Snapshot {
 #[derive(Clone, Default)]
 pub(crate) struct Changes {
     added: FxHashSet<Entry>,
-    /// Those that were there, but with another certainty.
+    /// The entries that were already there, but with another certainty.
     moved: FxHashSet<Entry>,
     pub withdrawn: Vec<Entry>,
 }
@@ -98,7 +98,7 @@ impl Changes {
 /// The conclusions as they stood, to compare with those of another state.
 pub(super) struct ConclusionSnapshot {
     conclusions: Vec<(Atom, Certainty)>,
-    /// The words of the first of them, which may name values that have since gone.
+    /// The wording of the first conclusions, saved now since it may name values that later disappear.
     words: FxHashMap<Atom, String>,
 }
 

@@ -110,7 +110,7 @@ fn answers(question: &Question) -> Vec<String> {
         .collect()
 }
 
-/// What is in the folder that `typed` names. Hidden files wait for their dot.
+/// The paths in the folder that `typed` names. Hidden files are offered only once a dot is typed.
 fn paths(typed: &str) -> Vec<String> {
     const MAX_READ: usize = 5000;
     let (folder, start) =

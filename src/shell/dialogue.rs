@@ -77,7 +77,7 @@ impl<Out: Write> Dialogue<Out> {
                 source::render(&new_faults, &session.knowledge().sources, false).as_bytes(),
             )?;
             faults.extend(new_faults);
-            // While names are entered one by one, the question stands as it is.
+            // While names are entered one by one, the question is not printed again.
             if let Some(request) = &session.leave_request {
                 let is_new = asked_leave.replace(request.clone()).as_ref() != Some(request);
                 self.ask_leave(request, is_new)?;

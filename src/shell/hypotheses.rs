@@ -8,7 +8,7 @@ use crate::engine::{Engine, Truth};
 use crate::explain::{self, Hypothesis, Mark, Row};
 use crate::term::Atom;
 
-/// It is out of date once the session has changed.
+/// A snapshot of the hypotheses by group. It is out of date once the session has changed.
 #[derive(Clone, Default)]
 pub(crate) struct HypothesisGroups {
     groups: Vec<Group>,
@@ -18,7 +18,7 @@ pub(crate) struct HypothesisGroups {
 pub(super) struct Group {
     name: &'static str,
     pub members: Vec<Hypothesis>,
-    /// Whether it gets lines only when the others need no more.
+    /// Whether the group gets rows only after the other groups have all that they need.
     is_old_news: bool,
 }
 
@@ -70,7 +70,7 @@ impl HypothesisGroups {
         &self.groups
     }
 
-    /// How many rows it has in full.
+    /// How many rows the groups take when shown in full.
     pub fn len(&self) -> usize {
         self.groups.iter().map(|group| 1 + group.members.len()).sum()
     }

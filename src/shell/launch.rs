@@ -24,10 +24,10 @@ pub(crate) struct SessionOptions {
     pub slice: u64,
     /// Whether each answer is written to the user's data folder.
     pub saves: bool,
-    /// Whether it starts paused.
+    /// Whether the session starts paused, for stepping.
     pub steps: bool,
     pub looks: Permission,
-    /// Whether there is someone at a terminal, who could give leave to look.
+    /// Whether there is someone at a terminal, who could allow looks to run commands.
     pub has_person: bool,
 }
 
@@ -37,7 +37,7 @@ impl SessionOptions {
         self.slice != u64::MAX
     }
 
-    /// `--look` is for the knowledge that it was given with.
+    /// The options for opening other knowledge. `--look` covers only the knowledge that it was given with.
     pub fn for_other_knowledge(self) -> Self {
         let looks = match self.looks {
             Permission::Given if self.has_person => Permission::Ask,
@@ -116,7 +116,7 @@ impl Launcher {
         })?);
         let mut saver = self.options.saves.then(|| Saver::continuing(path, &saved));
         saver.iter_mut().filter(|_| origin != saved.origin).for_each(Saver::rewrite);
-        // If its past cases have gone, the answers still stand.
+        // If the past cases behind the saved order of questions have gone, use the default order.
         let order = saved.order.map(|place| knowledge.read_order(&place).unwrap_or_default());
         let consultation =
             Consultation::resumed(knowledge, Setup { order, ..saved.setup }, saved.journal);

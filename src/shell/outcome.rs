@@ -70,7 +70,7 @@ pub(crate) fn trouble(consultation: &Consultation) -> Option<String> {
     }
 }
 
-/// What the result should be taken with: that an unknown answer was counted as null.
+/// Warnings about the result: where an unknown answer was counted as null.
 pub(crate) fn doubts(consultation: &Consultation) -> Vec<String> {
     let has_unknown =
         || consultation.asked().any(|(_, answer)| *answer == crate::knowledge::Answer::Unknown);

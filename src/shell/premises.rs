@@ -18,11 +18,11 @@ pub(crate) fn of_knowledge(knowledge: &KnowledgeBase) -> Vec<Premise> {
     theory(knowledge).chain(facts).collect()
 }
 
-/// The same, with the facts as they now stand and the answers so far.
+/// The premises of a consultation: the knowledge, the facts as they now stand and the answers so far.
 pub(super) fn of_consultation(consultation: &Consultation) -> Vec<Premise> {
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let mut premises: Vec<Premise> = theory(knowledge).collect();
-    // Working memory lacks a fact that another contradicts.
+    // Told facts are read from the transcript, since working memory lacks one that another contradicts.
     let told = consultation.transcript().iter().filter_map(|said| match said {
         TranscriptEntry::Told(fact) => Some(fact),
         _ => None,
@@ -41,7 +41,7 @@ pub(super) fn of_consultation(consultation: &Consultation) -> Vec<Premise> {
     }
     for (key, answer) in consultation.asked() {
         let Some(question) = knowledge.question_for(key) else { continue };
-        // A rule or a fact may have overruled it since.
+        // Skip an answer that a rule or a fact has overruled since it was given.
         if engine.inquiry_about(&question.statements(key)).is_none() {
             continue;
         }

@@ -11,7 +11,7 @@ use crate::term::{Form, Sentence};
 
 pub(super) struct Proving {
     search: Search,
-    /// Only the time at work counts, so that a suspended program does not give up.
+    /// The time spent searching. Only time at work counts, so that a suspended program does not time out.
     spent: Duration,
 }
 

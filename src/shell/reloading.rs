@@ -77,7 +77,7 @@ impl Session {
         self.reload(true);
     }
 
-    /// Reads the files again, and says whether they had changed. If so there is news.
+    /// Reads the files again, and says whether they had changed. If so, `take_news` will report it.
     pub fn reload_if_changed(&mut self) -> bool {
         self.reload(false)
     }
@@ -196,7 +196,8 @@ fn same_text(left: &Sources, right: &Sources) -> bool {
         .eq(right.iter().map(|(_, file)| (&file.path, &file.text)))
 }
 
-/// A named rule is known by its name, and any other by its words. Layout and comments are no change.
+/// Rows for the rules that a reload changed. A named rule is identified by its name, and any other by
+/// its words. Layout and comments do not count as changes.
 fn rule_changes(old: &KnowledgeBase, new: &KnowledgeBase) -> Vec<Row> {
     let text = |knowledge: &'_ KnowledgeBase, id: RuleId| {
         line_text(knowledge, id)

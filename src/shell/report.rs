@@ -38,13 +38,13 @@ pub(crate) struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     facts: Option<Vec<FactReport>>,
     pub asked: Vec<String>,
-    /// Those of them that a command answered.
+    /// The keys in `asked` that a look's command answered.
     looked: Vec<String>,
     pub question: Option<QuestionReport>,
     said: Vec<String>,
     fired: u64,
     pub warnings: Vec<String>,
-    /// Those of the warnings that are about this result, and not about the knowledge.
+    /// The `warnings` that are about this result, and not about the knowledge.
     #[serde(skip)]
     pub doubts: Vec<String>,
     pub replies: Vec<ReplyReport>,

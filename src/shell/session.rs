@@ -36,7 +36,7 @@ pub(crate) struct Session {
     pub(super) stepper: Stepper,
     /// The search that `prove` has started. It is dropped if its premises may have changed.
     pub(super) proving: Option<Proving>,
-    /// Like that search, it is dropped if the consultation changes.
+    /// The command at work in another thread. It is dropped if the consultation changes.
     pub(super) background: Option<Background>,
     /// The report of a reload, which waits for the conclusions to be derived again.
     pub(super) reload: Option<Reload>,
@@ -47,9 +47,9 @@ pub(crate) struct Session {
     /// What has been entered so far for a question that takes several names.
     pub names: Vec<String>,
     pub looker: Looker,
-    /// The user has to answer this before the pending question can be looked into.
+    /// A request for permission to run commands, which the user must answer before any look runs.
     pub leave_request: Option<LeaveRequest>,
-    /// The version in which the looks of the pending question were all tried.
+    /// The session's `version` at which all the looks of the pending question had been tried.
     pub(super) looked_at: Option<u64>,
     /// The report of `look again`, which waits for the looks.
     pub(super) review: Option<Review>,
@@ -57,7 +57,7 @@ pub(crate) struct Session {
     version: u64,
 }
 
-/// What a line comes to.
+/// The shell's response to one line of input.
 #[derive(Clone, Default)]
 pub(crate) struct Reply {
     /// A line or two, where there is no explanation.
@@ -161,12 +161,12 @@ impl Session {
         *self.consultation.stop() == Stop::Paused
     }
 
-    /// Whether it must be resumed.
+    /// Whether the session has work to do without the user, so that `resume` must be called.
     pub fn is_busy(&self) -> bool {
         self.is_running() && !self.stepper.is_holding || self.has_look_to_try()
     }
 
-    /// Where the rule stands that the pending question is for.
+    /// The place in the source of the rule that the pending question is asked for.
     pub fn rule_at_work(&self) -> Option<Span> {
         let engine = self.engine();
         let rule = engine.attempt(&engine.goal_stack()?.trials.last()?.token).rule;
@@ -227,7 +227,7 @@ impl Session {
         self.resume();
     }
 
-    /// Writes what is new, or all of it again if its file has gone.
+    /// Saves what is new in the consultation, or all of it again if its file has gone.
     pub fn keep_saved(&mut self) {
         let saver = self.saver.as_mut();
         if let Some(warning) =

@@ -22,7 +22,7 @@ pub(crate) struct Settings {
 }
 
 pub(crate) struct ThemeFile {
-    /// Where it is, unless it is built in.
+    /// The theme's file, unless the theme is built in.
     pub path: Option<PathBuf>,
     pub text: String,
     pub format: Format,

@@ -14,11 +14,11 @@ use crate::term::{Atom, Bindings};
 #[derive(Default)]
 pub(super) struct Stepper {
     pub is_on: bool,
-    /// Whether the engine is short of a stop, and is to stay so.
+    /// Whether the engine is paused between firings, and is to stay paused.
     pub is_holding: bool,
     /// The rules to pause before, by name, so that they outlast a reload.
     pub breakpoints: Vec<String>,
-    /// The engine runs freely up to this many firings: they are history, or were asked for.
+    /// The engine runs without pausing up to this many firings, which are being replayed or were asked for.
     frontier: u64,
     /// The state that the next report is to be compared with.
     start: Option<Start>,

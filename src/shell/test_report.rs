@@ -7,7 +7,7 @@ use crate::explain::{Mark, Row, Target};
 use crate::knowledge::KnowledgeBase;
 use crate::source::count;
 
-/// What the tests may take of a reload's time.
+/// The budget for the tests that run on each reload, kept small so that reloading stays quick.
 pub(super) const QUICK: Budget = Budget { firings: u64::MAX, work: 300_000 };
 
 pub(crate) fn failures(knowledge: &KnowledgeBase, run: &TestRun) -> Vec<Row> {

@@ -20,7 +20,7 @@ const LONGEST_WAIT: Duration = Duration::from_millis(300);
 
 const POLL: Duration = Duration::from_millis(500);
 
-/// What a path leads to, and the size and time of that.
+/// The file that a path resolves to, with its size and the time of its last change.
 type Identity = Option<(PathBuf, u64, Option<SystemTime>)>;
 
 fn identity(file: &Path) -> Identity {
@@ -105,7 +105,7 @@ impl Watcher {
                     .iter()
                     .filter(|path| !folders.contains(path))
                     .for_each(|path| _ = inner.unwatch(path));
-                // Each is watched afresh, in case it has been deleted and made again.
+                // Each folder is watched afresh, in case it has been deleted and made again.
                 folders
                     .iter()
                     .filter_map(|path| inner.watch(path, RecursiveMode::NonRecursive).err())

@@ -37,7 +37,7 @@ struct Search<'a> {
     /// What it takes for the rules to make a statement true, or to leave it false.
     supports: FxHashMap<(Atom, bool), Requirement>,
     tried: FxHashSet<String>,
-    /// By the later rule of the two.
+    /// The clashes found, each keyed by the later of its two rules.
     found: BTreeMap<RuleId, Finding>,
 }
 
@@ -47,7 +47,7 @@ pub(super) fn find(survey: &Survey<'_>, fuel: &mut Fuel) -> Vec<Finding> {
     let mut seen = FxHashSet::default();
     for (single, ()) in survey.knowledge.singles.iter().filter(|entry| seen.insert(&entry.0)) {
         let contenders = contenders(survey, single, fuel);
-        // Neighbours first, so that every rule has a turn before the fuel is spent.
+        // Adjacent rules are paired first, so that every rule is tried before the fuel is spent.
         let distances = 1..contenders.len();
         for (one, other) in
             distances.flat_map(|distance| contenders.iter().zip(&contenders[distance..]))
@@ -215,8 +215,8 @@ impl Search<'_> {
         answers
     }
 
-    /// Gives the answers in advance. Asked one by one, the first certain value would end the search
-    /// and hide the second.
+    /// Runs the engine on `answers` to see whether they clash. They are all given in advance: asked
+    /// one by one, the first certain value would end the search and hide the second.
     fn trial(&mut self, mut answers: Answers, attribute: &Atom, fuel: &mut Fuel) {
         let survey = self.survey;
         let mut engine = survey.engine(fuel);

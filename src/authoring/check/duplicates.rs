@@ -58,7 +58,8 @@ fn outline<'a>(survey: &Survey<'a>, rule: &Rule) -> Vec<u64> {
     hashes
 }
 
-/// The conditions in a fixed order, and then the rest, with the variables numbered.
+/// A rule's words in comparable form: the conditions in a fixed order, then the rest, with the
+/// variables numbered.
 fn wording(survey: &Survey<'_>, rule: &Rule) -> Vec<String> {
     let mut all = tokens(survey.knowledge.sources.text(rule.span));
     all.retain(|(token, _)| *token != Token::Comment);

@@ -12,7 +12,7 @@ use crate::knowledge::{Answer, Certainty, Lint, Question, QuestionKind};
 use crate::term::{Symbol, Term};
 
 const MAX_EXAMPLES: usize = 5;
-/// Every subset of more choices than this would crowd out the other questions.
+/// The most choices whose subsets are all tried; more would leave no fuel for the other questions.
 const MAX_COMBINED: usize = 4;
 
 struct Explorer<'a> {
@@ -100,7 +100,8 @@ impl Explorer<'_> {
         self.gaps.len() >= MAX_EXAMPLES
     }
 
-    /// Goes through the consultations as an odometer does, and says whether it got to the end.
+    /// Tries every combination of answers, varying the last question fastest. Returns false if the
+    /// fuel ran out.
     fn try_all(&mut self, fuel: &mut Fuel) -> bool {
         // For each question of the last consultation, the option taken and how many there were.
         let mut dials: Vec<(usize, usize)> = Vec::new();
@@ -119,7 +120,7 @@ impl Explorer<'_> {
         true
     }
 
-    /// Where there are too many, the odometer would only ever turn the last few dials.
+    /// Tries pseudo-random answers. With too many combinations, `try_all` varies only the last few questions.
     fn try_scattered(&mut self, fuel: &mut Fuel) {
         let mut state: u64 = 1;
         while !self.has_enough() && !fuel.is_spent() {
@@ -131,7 +132,8 @@ impl Explorer<'_> {
         }
     }
 
-    /// `choose` is given a question's place and its number of options.
+    /// Runs one consultation. `choose` picks each answer, given the question's place and its number
+    /// of options.
     fn consult(&mut self, fuel: &mut Fuel, mut choose: impl FnMut(usize, usize) -> usize) {
         let survey = self.survey;
         let (mut engine, mut answers) = (survey.engine(fuel), Answers::new());
@@ -165,7 +167,7 @@ impl Explorer<'_> {
         }
     }
 
-    /// The gap as a user meets it. In the file's own order, other questions may come up.
+    /// Replays a gap as a user would meet it. In the file's own order of asking, other questions may come up.
     fn as_asked(&self, answers: &Answers, fuel: &mut Fuel) -> Option<Answers> {
         let knowledge = self.survey.knowledge;
         let mut consultation = Consultation::new(knowledge.clone(), Setup::default());

@@ -14,7 +14,7 @@ use crate::term::Bindings;
 const FUEL_FOR_A_RULE: Fuel = Fuel(2_000);
 
 pub(super) fn find(survey: &Survey<'_>) -> BTreeMap<RuleId, Diagnostic> {
-    // A `never` is meant not to hold.
+    // `never` rules are skipped, since their conditions are meant not to hold.
     let rules =
         survey.written_rules().filter(|(_, rule)| rule.is_deduction() || rule.is_production());
     rules.filter_map(|(id, _)| Some((id, objection(survey, id)?))).collect()

@@ -44,10 +44,10 @@ pub(crate) struct Review {
 #[derive(Clone, Copy)]
 struct Fuel(usize);
 
-/// More than the other searches get, since it is asked for by name.
+/// The search for gaps gets more fuel than the others, since it runs only on request.
 const FUEL_FOR_GAPS: Fuel = Fuel(50_000_000);
 
-/// The warnings that can be found while someone types. In large knowledge, those are the loader's.
+/// The warnings that are quick enough to find while someone types. For large knowledge, only the loader's.
 pub(crate) fn at_a_glance(knowledge: &Arc<KnowledgeBase>) -> Vec<Diagnostic> {
     const MAX_RULES: usize = 2_000;
     const MAX_FACTS: usize = 20_000;
@@ -71,7 +71,7 @@ fn review(knowledge: &Arc<KnowledgeBase>, fuel: Fuel, with_gaps: bool) -> Review
 
     warnings.extend(reach::find(survey, &meant));
     warnings.extend(weak::find(survey));
-    // A rule gets one reason to remove it, and is then no reason to remove another.
+    // A rule is reported as useless only once, and is then not used to show that another is useless.
     let mut useless = impossible::find(survey);
     useless.extend(duplicates::find(survey, &useless));
     let (mut comparing, mut clashing, mut exploring) = (fuel, fuel, FUEL_FOR_GAPS);
@@ -103,7 +103,7 @@ impl From<Diagnostic> for Finding {
 }
 
 impl Fuel {
-    /// Whether there was enough.
+    /// Uses up `steps` of the fuel, and says whether any is left.
     fn spend(&mut self, steps: usize) -> bool {
         self.0 = self.0.saturating_sub(steps);
         !self.is_spent()

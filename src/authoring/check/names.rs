@@ -23,7 +23,7 @@ pub(super) fn undefined(survey: &Survey<'_>) -> (Vec<Diagnostic>, FxHashSet<Symb
         speller.defined.entry(predicate.name).or_insert(predicate);
     }
     let open_ended = open_ended(survey);
-    // What a test volunteers is meant to come from the user.
+    // A fact that a test volunteers is meant to come from the user, so it needs no definition.
     let scenarios = survey.knowledge.tests.iter().filter_map(|test| test.scenario.as_ref().ok());
     let told: FxHashSet<Predicate> = scenarios
         .flat_map(|scenario| &scenario.facts)
@@ -38,7 +38,7 @@ pub(super) fn undefined(survey: &Survey<'_>) -> (Vec<Diagnostic>, FxHashSet<Symb
             pattern.arguments.last().filter(|argument| matches!(argument.shape(), Shape::Name(_)));
         let doubtful = match value {
             _ if told.contains(&predicate) => continue,
-            // The loader has warned of it.
+            // The loader has already warned about this Prolog syntax.
             _ if survey.knowledge.is_prolog(span) => continue,
             _ if !usage.defined => Atom::any(predicate),
             Some(&value) if usage.attribute && !open_ended.contains(&predicate) => {
@@ -60,7 +60,7 @@ pub(super) fn undefined(survey: &Survey<'_>) -> (Vec<Diagnostic>, FxHashSet<Symb
     (warnings, speller.meant)
 }
 
-/// All that conditions, actions and tests look for.
+/// Every pattern that a condition, an action or a test looks for, with its place in the source.
 fn sought(survey: &Survey<'_>) -> Vec<(Atom, Span)> {
     let vocabulary = &survey.knowledge.vocabulary;
     let conditions =

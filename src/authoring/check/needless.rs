@@ -15,7 +15,7 @@ use crate::source::Diagnostic;
 use crate::term::{Atom, Term, Variable};
 
 const FUEL_FOR_A_PAIR: usize = 5_000;
-/// How many rules each is compared with, so that a crowd of like rules does not take all the fuel.
+/// The most rules that one rule is compared with, so that many similar rules do not take all the fuel.
 const MAX_RIVALS: usize = 200;
 
 type Renaming = FxHashMap<Variable, Term>;
@@ -33,7 +33,7 @@ pub(super) fn find(
         rules.map(|(id, rule)| (id, &knowledge[rule.clause])).collect();
     let index = index_broad_rules(survey, &rules);
     let mut warnings = BTreeMap::new();
-    // From the last, so that of two rules that come to the same, the first is kept.
+    // Rules are judged last to first, so that of two equivalent rules the first is kept.
     for &(id, narrow) in rules.iter().rev() {
         let mentioned: Vec<Atom> =
             survey.patterns_under(&narrow.steps).into_iter().flat_map(keys).collect();

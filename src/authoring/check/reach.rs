@@ -1,5 +1,5 @@
-//! Works back from the goals, noting which arguments each call has values for. What it never
-//! comes to is unreachable; a question that it comes to only without its arguments is never asked.
+//! Finds unreachable rules and questions by walking back from the goals, noting which arguments of
+//! each call have values. A question that is reached only without its arguments is never asked.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,10 +29,11 @@ struct Walk<'a> {
     questions: FxHashMap<QuestionId, bool>,
 }
 
-/// The names that a misspelling was `meant` for are passed over, since mending it reaches them.
+/// Warns of what the goals never reach. `meant` holds the names that misspellings were meant to be;
+/// those are not reported, since mending the spelling would reach them.
 pub(super) fn find(survey: &Survey<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagnostic> {
     let knowledge = survey.knowledge;
-    // With nothing to find out, it is a vocabulary for other files to use.
+    // Knowledge with no goal and no production is a library for other files, so nothing is unreachable.
     if knowledge.goals.is_empty() && !knowledge.rules.iter().any(|rule| rule.is_production()) {
         return Vec::new();
     }
@@ -41,7 +42,7 @@ pub(super) fn find(survey: &Survey<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagno
     walk.start_from_goals();
     walk.run();
     let mut warnings = walk.unasked_questions();
-    // What lies behind a misspelling is not at fault either.
+    // Walk on from the misspelt names, so that what they lead to is not reported either.
     for &predicate in
         knowledge.vocabulary.predicates().iter().filter(|predicate| meant.contains(&predicate.name))
     {
@@ -50,7 +51,7 @@ pub(super) fn find(survey: &Survey<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagno
     walk.run();
     let mut unreached =
         [walk.unreached_questions(), walk.unreached_rules(), walk.idle_descriptions()].concat();
-    // A file that is used may well hold more than this one needs.
+    // Only the main file is reported on: a file that it uses may well hold more than it needs.
     unreached.retain(|diagnostic| diagnostic.span.file == FileId::default());
     warnings.extend(unreached);
     warnings
@@ -65,7 +66,7 @@ impl Walk<'_> {
                 goal.arguments.iter().map(|argument| argument.is_ground()).collect(),
             ));
         }
-        // What the words of a conclusion name is looked for.
+        // An attribute named in a description or its advice is looked for, so it counts as reached.
         let texts = knowledge.descriptions.iter().flat_map(|(_, description)| {
             [&description.text].into_iter().chain(&description.advice)
         });
@@ -77,7 +78,7 @@ impl Walk<'_> {
         }
         for rule in &knowledge.rules {
             let clause = &knowledge[rule.clause];
-            // What a question needs is reached with that question.
+            // A question's hidden rules are reached through that question, and are not starting points.
             if rule.is_hidden() && !rule.is_hierarchy() {
                 continue;
             }

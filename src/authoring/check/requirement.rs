@@ -40,14 +40,14 @@ pub(super) enum Subject {
     Statement(Atom),
     Attribute(Atom),
     Variable(Variable),
-    /// How the first of two subjects compares with the second: -1, 0 or 1.
+    /// The result of comparing the first of two subjects with the second: -1, 0 or 1.
     Order(Rc<[Subject; 2]>),
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Probe {
     Is(Value),
-    /// With a number or a date.
+    /// A comparison with a number or a date.
     Compares(Comparison, Term),
 }
 
@@ -64,7 +64,7 @@ impl Requirement {
         Self::all([])
     }
 
-    /// What is met or not whatever the subjects' values.
+    /// A requirement that is always met, or never, whatever the subjects' values.
     pub fn settled(is_met: bool) -> Self {
         if is_met { Self::nothing() } else { Self::any([]) }
     }
@@ -159,7 +159,7 @@ fn dates_round(marks: impl Iterator<Item = Date>) -> impl Iterator<Item = Date> 
     marks.flat_map(|mark| [-1, 1, 0].map(|days| mark.plus(days, Period::Day))).flatten()
 }
 
-/// The marks, and a number in each stretch that they cut off: a whole one where there is one.
+/// The `marks`, and a number from each interval that they bound: a whole number where there is one.
 fn numbers_round(mut marks: Vec<Number>) -> Vec<Number> {
     marks.sort_by(|a, b| a.compare(*b));
     marks.dedup();

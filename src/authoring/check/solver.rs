@@ -11,7 +11,7 @@ use crate::knowledge::Question;
 pub(super) enum Treatment {
     Assume,
     Ignore,
-    /// Assume it, and meet this as well.
+    /// Assume the literal, and meet this requirement as well.
     Support(Requirement),
 }
 

@@ -179,7 +179,7 @@ pub(super) fn late_readings(rule: &Rule) -> Vec<Atom> {
     formulas.flat_map(Formula::attributes).chain(said).map(Atom::with_any_value).collect()
 }
 
-/// Doubt starts at a `cf`, and spreads to whatever rests on it.
+/// The predicates that can be uncertain: those given a `cf`, and all that depend on them.
 fn uncertain_predicates(
     knowledge: &KnowledgeBase,
     given: &PatternIndex<Certainty>,

@@ -9,7 +9,7 @@ use crate::knowledge::{
 };
 use crate::term::{Atom, Bindings, Number, Term, Variable};
 
-/// What is wanted of a condition. Logic here has three values, so the last two differ.
+/// The truth value wanted of a condition. `NotTrue` allows unknown as well as false.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
     True,
@@ -39,12 +39,12 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Goes on to another clause, some of whose variables are terms of the last.
+    /// A translator for another clause, in which `values` maps some variables to terms of the current one.
     pub fn renaming(self, values: FxHashMap<Variable, Term>, offset: u32) -> Self {
         Self { values, offset, ..self }
     }
 
-    /// For a clause whose `conclusion` is to be `statement`.
+    /// A translator for a clause whose `conclusion` is to be `statement`.
     pub fn concluding(survey: &'a Survey<'a>, conclusion: &Atom, statement: &Atom) -> Self {
         let mut bindings = Bindings::unbound(conclusion.variable_count());
         bindings.match_atom(conclusion, statement);
@@ -68,7 +68,8 @@ impl<'a> Translator<'a> {
         match &step.kind {
             StepKind::Match(pattern) => self.pattern(pattern, clause, wanted),
             StepKind::Absent(negation, pattern) => {
-                // That an absence fails says nothing of which instance is present.
+                // When a negation with variables of its own fails, that does not say which instance
+                // is present.
                 let is_general = || {
                     let patterns = self.survey.patterns_under(std::slice::from_ref(step));
                     let inside =

@@ -11,7 +11,7 @@ use crate::term::Atom;
 /// Upper bounds on certainty. One that is not yet worked out counts as 1, which is always safe.
 struct Ceilings<'a> {
     survey: &'a Survey<'a>,
-    /// Of each clause's condition.
+    /// The upper bound for each clause's condition, indexed by clause.
     conditions: Vec<Certainty>,
     patterns: FxHashMap<Atom, Certainty>,
 }
@@ -27,7 +27,7 @@ pub(super) fn find(survey: &Survey<'_>) -> Vec<Diagnostic> {
     }
     let mut warnings = Vec::new();
     for (_, rule) in survey.written_rules().filter(|(_, rule)| rule.is_deduction()) {
-        // If its condition is too weak, the fault lies with the rules for that.
+        // If the rule's condition cannot be true, the fault lies with the rules that conclude the condition.
         if !ceilings.conditions[rule.clause.0 as usize].is_true() {
             continue;
         }
@@ -84,8 +84,8 @@ impl Ceilings<'_> {
                 let repeats = clause.identity.iter().any(|variable| !own.contains(variable));
                 (condition.times(clause.conclusions[at].certainty), repeats)
             });
-        // What can count again and again has no ceiling; and where there is evidence against, even
-        // a little in favour can matter.
+        // Evidence that can apply repeatedly has no upper bound; and where there is evidence against,
+        // even a little in favour can matter.
         given.chain(concluded).fold(Certainty::UNKNOWN, |total, (share, repeats)| {
             let is_unbounded = share.is_negative() || repeats && share.is_positive();
             total.reinforced_by(if is_unbounded { Certainty::TRUE } else { share })

@@ -15,10 +15,11 @@ use crate::term::{Date, Number, Plain, Term};
 
 /// The last words of headings under which whole numbers only count the rows.
 const SERIALS: &[&str] = &["id", "index", "row", "rowid", "no", "nr", "number", "serial", "column"];
-/// Fewer cases than this may all differ by chance.
+/// With fewer cases than this, a column whose values all differ is not taken for an identifier.
 const FEWEST_IDENTIFIED: usize = 5;
 const MAX_CHOICES: usize = 1000;
-/// So few whole numbers, each met so often, may stand for categories.
+/// A column of whole numbers may stand for categories if it has at most `FEW_VALUES` distinct values,
+/// and at least `OFTEN` cases for each on average.
 const FEW_VALUES: usize = 8;
 const OFTEN: usize = 3;
 
@@ -34,11 +35,11 @@ impl Code {
 pub(super) enum Kind {
     YesNo,
     Choice(Vec<Term>),
-    /// The values ascend. There is a mark if the cells cannot be read without it.
+    /// The values in ascending order, and the decimal mark if the cells cannot be read without it.
     Number(Vec<Number>, Option<DecimalMark>),
-    /// The day numbers ascend. There is an order if the cells cannot be read without it.
+    /// The day numbers in ascending order, and the order of day and month if the cells need one.
     Date(Vec<Number>, Option<DateOrder>),
-    /// It names the case, and says nothing about any other.
+    /// The column only names each case, so nothing can be learnt from it.
     Identifier,
     Empty,
 }
@@ -109,7 +110,7 @@ impl Attribute {
         date.map_or_else(|| number.to_string(), |date| date.to_string())
     }
 
-    /// Whether a rule may pick out one value. For a measurement, that would be learning by rote.
+    /// Whether a rule may test for one exact value. On a measurement, such a rule would only memorise cases.
     pub fn has_categories(&self) -> bool {
         let numbers = self.numbers();
         numbers.len() <= FEW_VALUES.min(self.codes.len() / OFTEN)
@@ -155,13 +156,13 @@ fn is_blank(character: char) -> bool {
     source::is_control(character) || source::is_blank(character)
 }
 
-/// A column of nothing but `0`, or nothing but `1`, is more likely a count.
+/// Whether the column is yes/no. One of nothing but `0`, or nothing but `1`, is more likely a count.
 fn is_yes_no(cells: &[&str]) -> bool {
     are_yes_or_no(cells)
         && cells.iter().any(|cell| *cell != cells[0] || Number::parse(cell).is_none())
 }
 
-/// A few slips among many numbers do not make a column one of choices.
+/// Whether the column is numeric. A few mistyped cells among many numbers are tolerated.
 fn is_numeric(cells: &[&str]) -> bool {
     let slips = cells.iter().filter(|cell| Numeral::read(cell).is_none()).count();
     !cells.is_empty()
@@ -205,7 +206,7 @@ fn numbers(cells: &[Option<&str>]) -> (Kind, Vec<Option<Code>>) {
     let read: Vec<Option<Number>> =
         cells.iter().map(|cell| Numeral::read_with((*cell)?, mark)).collect();
     let mut values: Vec<Number> = read.iter().flatten().copied().collect();
-    // As floating point, which is all that a threshold between two values can tell apart.
+    // Values are compared as floats, since a threshold cannot separate two that are equal as floats.
     let order = |a: &Number, b: &Number| a.as_f64().total_cmp(&b.as_f64());
     values.sort_by(order);
     values.dedup_by(|a, b| order(a, b).is_eq());

@@ -8,7 +8,7 @@ use crate::term::Number;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Condition {
-    /// By its place among the attributes.
+    /// The index of the tested attribute.
     pub attribute: usize,
     pub test: Test,
 }
@@ -36,7 +36,7 @@ impl Condition {
         }
     }
 
-    /// The cases for which it holds.
+    /// The cases for which the condition holds.
     pub fn cover(&self, examples: &Examples) -> FixedBitSet {
         let mut cover = FixedBitSet::with_capacity(examples.len());
         cover.extend((0..examples.len()).filter(|&case| self.holds(examples, case)));

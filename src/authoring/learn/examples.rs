@@ -10,7 +10,7 @@ use crate::term::Term;
 
 const MAX_CLASSES: usize = 1000;
 
-/// A value of the target, by its place among them.
+/// A value of the target column, as an index into `Examples::labels`.
 pub(super) type Class = Code;
 
 pub(super) struct Examples {
@@ -30,7 +30,7 @@ impl Tally {
         self.0.iter().sum()
     }
 
-    /// The commonest class, and its number of cases. Of equals it is the first.
+    /// The commonest class, and its number of cases. A tie goes to the first class.
     pub fn majority(&self) -> (Class, usize) {
         let best = self.0.iter().enumerate().min_by_key(|&(_, cases)| Reverse(cases));
         best.map_or((Code(0), 0), |(class, &cases)| (Code(class), cases))

@@ -16,7 +16,7 @@ pub(super) struct Rule {
     pub class: Class,
     /// The cases that meet the conditions.
     cover: FixedBitSet,
-    /// Those of them that are in the class.
+    /// The covered cases that are in the rule's class.
     support: FixedBitSet,
 }
 
@@ -32,7 +32,7 @@ impl Rule {
         self.support.count_ones(..)
     }
 
-    /// Laplace's estimate of how often it is right, which trusts few cases less than many.
+    /// Laplace's estimate of how often the rule is right, which trusts few cases less than many.
     pub fn confidence(&self) -> f64 {
         (self.right() + 1) as f64 / (self.covered() + 2) as f64
     }
@@ -134,7 +134,7 @@ fn pessimistic_error(wrong: usize, covered: usize) -> f64 {
     (wrong + square / 2.0 + spread) / (covered + square)
 }
 
-/// The conditions with those on one attribute side by side, and its exclusions made one.
+/// The conditions grouped by attribute, with the exclusions on each attribute merged into one.
 fn conjoined<'a>(conditions: impl Iterator<Item = &'a Condition>) -> Vec<Condition> {
     let mut joined: Vec<Condition> = Vec::new();
     for condition in conditions {

@@ -11,7 +11,7 @@ const TOLERANCE: f64 = 1e-9;
 /// Where the known values of an attribute are parted.
 #[derive(Clone, Copy)]
 enum Cut {
-    /// One value from the others.
+    /// Separates one value from all the others.
     Apart(Code),
     Between(Code, Code),
 }
@@ -20,7 +20,7 @@ enum Cut {
 struct Split {
     attribute: usize,
     cut: Cut,
-    /// How much impurity it removes.
+    /// How much impurity the split removes.
     gain: f64,
 }
 
@@ -71,7 +71,8 @@ impl<'a> Splitter<'a> {
     }
 }
 
-/// A split that gains nothing still counts, since with `a` xor `b` neither tells alone.
+/// The best split on one attribute. A split with no gain still counts: when the class is `a` xor `b`,
+/// neither attribute gains anything alone.
 fn best_split_on(
     examples: &Examples,
     attribute: usize,

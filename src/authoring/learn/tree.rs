@@ -4,21 +4,21 @@ use super::condition::Condition;
 use super::examples::{Class, Examples, Tally};
 use super::split::Splitter;
 
-/// This also bounds every recursion over a tree.
+/// The greatest depth of a tree, which also bounds every recursion over one.
 const MAX_DEPTH: usize = 128;
 /// The prices to choose from: how many errors a leaf must save to be worth having.
 const LEAF_PRICES: [f64; 7] = [1.0, 1.5, 2.0, 3.0, 5.0, 8.0, 16.0];
-/// With fewer cases than this, trials of the prices would only measure chance.
+/// With fewer cases than this, the leaf prices are not compared by trial: the result would be chance.
 const FEWEST_FOR_TRIALS: usize = 200;
 const TRIALS: usize = 3;
-/// A leaf with this share of a class is nearly free. Otherwise rare classes would be pruned away.
+/// A leaf that holds this share of a class costs little in pruning, or rare classes would be pruned away.
 const NOTABLE_SHARE: f64 = 0.125;
 const NOTABLE_PRICE: f64 = 0.25;
 
 pub(super) struct Tree {
     /// The commonest class of the cases that come here.
     pub class: Class,
-    /// None at a leaf.
+    /// Each subtree, with the condition that leads to it. Empty at a leaf.
     pub branches: Vec<(Condition, Tree)>,
     /// How many of the cases are of another class.
     errors: usize,
@@ -63,7 +63,8 @@ impl Tree {
         Grower { examples, splitter: Splitter::new(examples, cases), whole }.grow(cases, 0)
     }
 
-    /// Cuts off the branches that do not pay for their leaves, and gives the cost of what is left.
+    /// Prunes each subtree that costs no less than a single leaf, and returns the cost of what is
+    /// left. The cost is the number of errors plus a price for each leaf.
     fn prune(&mut self, price: f64) -> f64 {
         let as_leaf = self.errors as f64 + if self.is_notable { NOTABLE_PRICE } else { price };
         let as_branches: f64 = self.branches.iter_mut().map(|(_, tree)| tree.prune(price)).sum();
@@ -80,8 +81,8 @@ impl Tree {
     }
 }
 
-/// The price under which trees make the fewest errors on cases kept from them; of equals, the
-/// highest. So noisy tables get few rules, and exact ones get all that they need.
+/// The leaf price that gives the fewest errors on held-out cases; a tie goes to the highest price. So
+/// noisy tables get few rules, and exact ones get all that they need.
 fn best_price(examples: &Examples) -> f64 {
     if examples.len() < FEWEST_FOR_TRIALS {
         return LEAF_PRICES[0];

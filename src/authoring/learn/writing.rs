@@ -13,10 +13,10 @@ use crate::syntax::quoting;
 use crate::term::{Plain, Term};
 
 const WIDTH: usize = 100;
-/// Evidence of 0.2 or less concludes nothing, and no number of cases makes a rule certain.
+/// The lowest certainty given to a learnt rule, since evidence of 0.2 or less concludes nothing.
 const WEAKEST: f64 = 0.21;
 const STRONGEST: f64 = 0.99;
-/// The fallback is a guess, however common its class.
+/// The highest certainty given to the fallback rule, which is a guess however common its class.
 const STRONGEST_GUESS: f64 = 0.5;
 const UNREACHED: &str = "# check: allow unreachable";
 
@@ -85,7 +85,7 @@ fn phrase(heading: &str, key: &str) -> String {
     let words = words.trim_end_matches(['?', ':']);
     let mut letters = words.chars();
     match letters.next() {
-        // `pH` has its capitals where it wants them.
+        // A heading that already has capitals, such as `pH`, is left as it is.
         Some(first) if !words.contains(char::is_uppercase) => {
             first.to_uppercase().chain(letters).collect()
         }
@@ -139,7 +139,8 @@ fn deduction(name: &str, rule: &Rule, task: &Task, examples: &Examples) -> Strin
     )
 }
 
-/// A production, because an `if` rule cannot rest on the absence of its own conclusion.
+/// The rule for when no other applies. It is a production, because an `if` rule cannot rest on the
+/// absence of its own conclusion.
 fn fallback(name: &str, task: &Task, examples: &Examples) -> String {
     let (key, (class, cases)) = (&task.target.key, examples.tally(0..examples.len()).majority());
     format!(

@@ -22,7 +22,7 @@ use worker::{Results, Worker};
 
 /// How many rows are in hand at once, which is what bounds the memory.
 const CHUNK: usize = 4096;
-/// A chunk is cut finer than one share a core, since some rows take longer than others.
+/// A chunk is cut into several shares for each worker, since some rows take longer than others.
 const SHARES_FOR_EACH_WORKER: usize = 16;
 
 #[derive(Clone, Copy)]

@@ -36,7 +36,7 @@ pub(super) fn header(columns: &Columns, values: &Values) -> Vec<u8> {
     };
     let added: Vec<String> =
         values.headings.iter().map(heading).chain(fixed.map(str::to_owned)).collect();
-    // Scripts look for the results by these names, so it is the input's column that gives way.
+    // Scripts find the result columns by name, so an input column of the same name is the one renamed.
     let mut taken: FxHashSet<String> = added.iter().map(|name| name.to_lowercase()).collect();
     let is_own = |name: &String| columns.names.iter().any(|own| own.eq_ignore_ascii_case(name));
     let unique = |name: &String| {
@@ -86,8 +86,8 @@ fn csv_line<'a>(cells: impl Iterator<Item = &'a str>, out: &mut Vec<u8>) {
     let _ = writer.write_record(None::<&str>);
 }
 
-/// A spreadsheet would run a cell that starts like a formula. In much of the world it also starts
-/// a cell at each semicolon.
+/// Makes a cell safe for a spreadsheet, which would run one that starts like a formula. In many
+/// locales a spreadsheet also starts a new cell at each semicolon.
 fn inert(cell: &str) -> Cow<'_, str> {
     let is_formula = |part: &str| {
         let part = part.trim_end_matches(';').trim_start();

@@ -10,11 +10,11 @@ use rustc_hash::FxHashMap;
 use crate::knowledge::Answer;
 use crate::term::Atom;
 
-/// A question, and its answer. Having none ends a consultation.
+/// A question and its answer. A missing answer ends the consultation.
 pub(super) type Step = (Atom, Option<Answer>);
 
 pub(super) struct Paths<T> {
-    /// The root is first.
+    /// The nodes of the tree, with the root first.
     nodes: Vec<Node<T>>,
     branches: FxHashMap<Branch, usize>,
     bytes: usize,
@@ -52,8 +52,8 @@ impl<T> Paths<T> {
 
     /// Adds a new path, whose result holds on to `bytes` of memory.
     ///
-    /// Measurements seldom repeat, and would grow the tree for ever, so a full one starts again.
-    /// That costs a common path one more consultation.
+    /// Measurements seldom repeat, and would grow the tree for ever, so a full tree is emptied. Each
+    /// common path then has to be consulted once more.
     pub fn add(&mut self, path: Vec<Step>, result: T, bytes: usize) {
         if self.bytes > self.max_bytes {
             self.nodes.clear();
@@ -76,7 +76,7 @@ impl<T> Paths<T> {
     }
 }
 
-/// No certainty is not-a-number.
+/// Equality is total, because a certainty is never NaN.
 impl Eq for Branch {}
 
 impl Hash for Branch {

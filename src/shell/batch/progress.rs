@@ -15,7 +15,7 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    /// With no `length` of input, it only counts. It is wiped off the terminal when dropped.
+    /// With no `length` of input, the bar shows only a count. It is wiped off the terminal when dropped.
     pub fn new(length: Option<u64>, shares_terminal: bool) -> Self {
         let (bar, template) = match length {
             Some(number) => {

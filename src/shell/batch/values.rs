@@ -19,7 +19,7 @@ enum Column {
 }
 
 impl Values {
-    /// A goal with a variable in its key stands for many things, so has no column.
+    /// Chooses the columns. A goal with a variable in its key can have many instances, so it gets none.
     pub fn of(start: &Consultation, options: Options) -> Self {
         let knowledge = start.knowledge();
         let column = |goal: &Atom| match goal.split_value() {

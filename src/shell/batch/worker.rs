@@ -15,7 +15,7 @@ use crate::term::Atom;
 /// The size of each worker's tree of paths.
 const MAX_BYTES: usize = 4 << 20;
 
-/// It has its own memory of earlier rows, so that no core waits for another.
+/// Consults rows on one core. Each worker has its own cache of earlier rows, so none waits for another.
 pub(super) struct Worker<'a> {
     start: &'a Consultation,
     columns: &'a Columns,
@@ -25,7 +25,7 @@ pub(super) struct Worker<'a> {
     paths: Paths<Arc<Ending>>,
 }
 
-/// What some rows in succession came to.
+/// The results of a run of consecutive rows.
 #[derive(Clone, Default)]
 pub(super) struct Results {
     pub lines: Vec<u8>,

@@ -1,4 +1,4 @@
-//! The commands about looks, and the leave to run them.
+//! The commands about looks, and about the user's permission to run them.
 
 use super::Outcome;
 use crate::explain::{Explanation, Mark, Row};

@@ -130,7 +130,7 @@ pub(super) fn forget(session: &mut Session, statement: &str) -> Outcome {
     };
     let is_answer = matches!(entry, Entry::Unanswer(_));
     session.record(entry);
-    // Otherwise what was seen would at once be seen again.
+    // Looks are held back, or one would at once supply the forgotten answer again.
     session.looker.is_held = is_answer;
     Ok(Reply::text(format!("Forgotten: {statement}.")))
 }

@@ -16,7 +16,7 @@ use crate::shell::{Reply, Session, outcome};
 use crate::source::{closest, count, listed};
 use crate::term::Atom;
 
-/// Enough for any consultation that a person would wait for, and an end to a runaway.
+/// The budget for a supposition: enough for any consultation worth waiting for, but it stops a runaway.
 const BUDGET: Budget = Budget { work: 20_000_000, firings: 2_000_000 };
 
 pub(super) fn why_not(session: &mut Session, statement: &str) -> Outcome {
@@ -71,7 +71,7 @@ fn obstacles(consultation: &Consultation, statement: &str) -> Outcome {
     Ok(Reply::explanation(explanation))
 }
 
-/// A note, if nothing speaks of the statement but something does of one that is spelt much like it.
+/// A note if the knowledge never mentions the statement, but does mention one that is spelt much like it.
 fn misspelling(consultation: &Consultation, patterns: &[Atom]) -> Option<Row> {
     let (engine, knowledge, typed) =
         (consultation.engine(), consultation.knowledge(), patterns.first()?);

@@ -20,7 +20,7 @@ pub(super) fn test(session: &mut Session, _: &str) -> Outcome {
         ));
     }
     session.in_background("test", |consultation| {
-        // Nothing can end it early, so it must not run away.
+        // Nothing can interrupt the test run, so it needs a finite budget.
         let (knowledge, budget) =
             (consultation.knowledge(), Budget { work: 20 * QUICK.work, ..QUICK });
         let run = TestRun::of(knowledge, consultation.setup(), budget);

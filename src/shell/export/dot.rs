@@ -8,15 +8,15 @@ use crate::explain::{Mark, Row, Target, words};
 use crate::source::printable;
 use crate::term::Atom;
 
-/// Graphviz does not wrap a label.
+/// The width at which labels are wrapped, since Graphviz does not wrap them.
 const LINE_LENGTH: usize = 36;
-/// Nor does it read a quoted string of more than 16,384 bytes.
+/// The longest label. Graphviz cannot read a quoted string of more than 16,384 bytes.
 const MAX_CHARACTERS: usize = 1_000;
 
 #[derive(Default)]
 struct Graph {
     nodes: Vec<Node>,
-    /// From a reason to what it supports, with the condition that read it.
+    /// The edges, each from a reason to what it supports, with the condition that read the reason.
     edges: Vec<(usize, usize, String)>,
     statements: FxHashMap<Atom, usize>,
     /// The nodes whose reasons are in the graph.

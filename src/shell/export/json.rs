@@ -20,10 +20,10 @@ struct Export<'a> {
 struct AnswerReport {
     key: String,
     question: String,
-    /// As it could be typed.
+    /// The answer as it could be typed.
     answer: String,
     text: String,
-    /// The command that gave it, if the user did not.
+    /// The command that gave the answer, if the user did not.
     #[serde(skip_serializing_if = "Option::is_none")]
     command: Option<String>,
 }

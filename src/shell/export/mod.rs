@@ -14,10 +14,11 @@ use crate::explain::{self, Explanation, Mark, Row, words};
 use crate::source::{count, is_same_file, write_whole};
 use crate::term::Atom;
 
-/// Proofs may overlap, so all of them in full could be far larger than working memory.
+/// A limit on the rows of all proofs together. Proofs may overlap, so in full they could be far
+/// larger than working memory.
 const MAX_PROOF_ROWS: usize = 100_000;
 
-/// What every format says.
+/// The content of a report, which every format shares.
 struct Document<'a> {
     consultation: &'a Consultation,
     /// Each question and its answer, in the author's words, and each fact volunteered.
@@ -25,7 +26,7 @@ struct Document<'a> {
     /// The question that is still waiting.
     pending: Option<String>,
     outcome: Explanation,
-    /// Each stands by itself.
+    /// The proofs. Each is complete, and does not refer back to another.
     proofs: Vec<Explanation>,
 }
 

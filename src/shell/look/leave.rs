@@ -1,4 +1,4 @@
-//! Leave to run commands: what it covers, and the leave that the user has given for good.
+//! Leave, the user's permission to run commands: what it covers, and the store of permanent leave.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -24,7 +24,7 @@ fn looks(knowledge: &KnowledgeBase) -> impl Iterator<Item = (&Question, &Look)> 
         .flat_map(|question| question.looks_here().map(move |look| (question, look)))
 }
 
-/// The key counts too, since it says what is filled in.
+/// Hashes each look's command. The question's key is hashed too, since it says what is filled in.
 pub(super) fn commands(knowledge: &KnowledgeBase) -> Commands {
     let hash = |(question, look): (&Question, &Look)| {
         let digest =

@@ -38,7 +38,7 @@ enum Leave {
     #[default]
     Undecided,
     Refused,
-    /// For these commands.
+    /// The user has allowed these commands.
     Given(Commands),
     /// The user is asked before each command line, and has allowed this one.
     EachTime(Option<CommandLine>),
@@ -62,7 +62,7 @@ pub(crate) struct Looker {
 /// What came of trying the looks of the pending question.
 pub(crate) enum Progress {
     Seen(Entry),
-    /// It has none that settles it, or none may run.
+    /// No look settles the question, or none may run.
     Unseen,
     Running,
     /// The user has to be asked: for all the commands, or for just this one.

@@ -17,7 +17,7 @@ use crate::engine::Output;
 use crate::knowledge::CommandLine;
 
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
-/// How often a command is looked in on. It starts short, since most are done at once.
+/// The first and the longest interval between polls of a command. Most commands finish at once.
 const POLLS: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(10));
 
 /// Why a command gave nothing to read.
@@ -42,8 +42,8 @@ pub(crate) enum Failure {
 pub(super) struct Process {
     pub command: CommandLine,
     child: AssertUnwindSafe<Box<dyn ChildWrapper>>,
-    /// What it printed on each stream, sent once that has closed or is full. The wrappers here let
-    /// the library's consultations cross threads and panics.
+    /// What the command printed on each stream, sent once the stream has closed or is full. The
+    /// `Mutex` and `AssertUnwindSafe` let the library's consultations cross threads and panics.
     streams: [Mutex<Receiver<Vec<u8>>>; 2],
     printed: [Option<Vec<u8>>; 2],
     status: Option<std::process::ExitStatus>,
@@ -102,7 +102,8 @@ impl Process {
         command.env("LC_ALL", "C").env("LANG", "C").env_remove("LANGUAGE");
         command.env("PATH", env::join_paths(folders()).unwrap_or(OsString::new()));
         let mut command = CommandWrap::from(command);
-        // In a session of its own it has no terminal to prompt on, and can be ended as a group.
+        // In a process session of its own, the command has no terminal to prompt on, and can be ended
+        // as a group.
         #[cfg(unix)]
         command.wrap(process_wrap::std::ProcessSession);
         let refusal = |cause: io::Error| Failure::NotStarted(cause.to_string());
@@ -123,13 +124,13 @@ impl Process {
         })
     }
 
-    /// Its result, unless it is still running after `wait`.
+    /// The command's result, unless it is still running after `wait`.
     pub fn finish(&mut self, wait: Duration) -> Option<Result<Output, Failure>> {
         let (began, mut pause) = (Instant::now(), POLLS.0);
         loop {
             if self.status.is_none() {
                 self.status = self.child.try_wait().ok().flatten();
-                // What it left running would hold its output open.
+                // Kill whatever the command left running, which would hold its output open.
                 self.status.inspect(|_| _ = self.child.start_kill());
             }
             for (printed, stream) in self.printed.iter_mut().zip(&self.streams) {
@@ -172,7 +173,7 @@ impl Drop for Process {
         signals::note(0);
         if self.status.is_none() {
             let _ = self.child.start_kill();
-            // One that waits on a dead disk cannot be ended, and must not hold up the user.
+            // A process stuck on a dead disk cannot be killed, so the wait for it is limited.
             let began = Instant::now();
             while matches!(self.child.try_wait(), Ok(None)) && began.elapsed() < PATIENCE {
                 thread::sleep(POLLS.0);

@@ -6,7 +6,7 @@ use crate::knowledge::is_interpreter;
 const SYSTEM_FOLDERS: [&str; 6] =
     ["/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/", "/usr/libexec/", "/System/"];
 const SHELLS: [&str; 8] = ["sh", "ash", "bash", "dash", "ksh", "zsh", "fish", "csh"];
-/// These take their code from the command line, unless `-f` names a file.
+/// Programs that take their code from the command line, unless `-f` names a file.
 const FILTERS: [&str; 6] = ["awk", "gawk", "mawk", "nawk", "sed", "gsed"];
 /// The programs and the words of a shell that run the command which follows them.
 const PREFIXES: [&str; 20] = [

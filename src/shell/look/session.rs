@@ -23,7 +23,7 @@ pub(crate) struct LeaveRequest {
     pub cautions: Vec<String>,
     /// The word for each answer, and what it means.
     pub choices: Vec<(&'static str, &'static str)>,
-    /// With `each`, the one command that it is about.
+    /// When the user is asked before `each` command, the one that this request is about.
     command: Option<CommandLine>,
 }
 
@@ -161,7 +161,7 @@ impl Session {
         Ok(reply)
     }
 
-    /// Runs the looks afresh. What that changed is news once they are done.
+    /// Runs the looks afresh. What changed is reported once they are all done.
     pub(in crate::shell) fn look_again(&mut self) -> Result<Reply, String> {
         match self.looker.leave {
             _ if !self.knowledge().has_looks => {

@@ -35,7 +35,7 @@ pub(super) struct Header {
     facts: Vec<(String, f64)>,
     strategy: Option<String>,
     pub questions: Option<String>,
-    /// Firings, facts, on-demand goals, the depth of a term, and work.
+    /// The limits on firings, facts, on-demand goals, the depth of a term, and work, in that order.
     limits: [u64; 5],
     /// The date of the consultation. Where there is none, it is the day on which it is resumed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -47,7 +47,7 @@ pub(super) struct Header {
 pub(super) enum Line {
     Answer(String, Reply),
     Substitute(String, Reply),
-    /// With the command that gave it, which is only ever shown.
+    /// An answer that a look found, with its command. The saved command is only shown, never run.
     Seen(String, Reply, String),
     LookAgain {},
     Unanswer(String),

@@ -92,7 +92,7 @@ pub(crate) fn read(path: &Path) -> io::Result<Saved> {
             Ok(Ok(entry)) => journal.push(Some(entry)),
             Ok(Err(Line::Undo(entries))) => journal.truncate(journal.len().saturating_sub(entries)),
             _ => {
-                // It keeps its place, or a later `undo` would take a sound entry instead.
+                // A damaged line keeps its place, or a later `undo` would take back a sound entry instead.
                 journal.push(None);
                 damage = Some(format!(
                     "Line {number} of the saved consultation was damaged, and is left out."
@@ -144,7 +144,7 @@ pub(crate) fn latest_of(origin: &Origin) -> Option<PathBuf> {
 }
 
 pub(crate) fn latest() -> Result<PathBuf, String> {
-    // One that is damaged is still offered, so that the user hears of it.
+    // A damaged file is still offered, so that the user hears of the damage.
     let has_entries = |path: &PathBuf| match read(path) {
         Ok(saved) => !saved.is_empty(),
         Err(_) => fs::read(path).is_ok_and(|bytes| bytes.contains(&b'\n')),

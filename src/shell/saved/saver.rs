@@ -14,7 +14,7 @@ use crate::shell::home;
 #[derive(Default)]
 pub(crate) struct Saver {
     log: Option<Log>,
-    /// A file that is to go once its successor is safely written.
+    /// An earlier file, to be deleted once the new one is safely written.
     replaced: Option<Log>,
     is_failing: bool,
 }
@@ -47,7 +47,7 @@ impl Saver {
             if !text.ends_with(b"\n") {
                 file.write_all(b"\n").ok()?;
             }
-            // It is now the latest consultation, even before it is added to.
+            // Touch the file, so that it counts as the latest consultation even before it is added to.
             let _ = file.set_modified(SystemTime::now());
             Some(Log {
                 path: path.to_owned(),
@@ -57,7 +57,7 @@ impl Saver {
                 is_used: true,
             })
         };
-        // What we add is UTF-8, which an editor may have made the file no longer.
+        // New lines are UTF-8, so a file that an editor has re-encoded cannot be added to.
         let is_sound = saved.damage.is_none() && saved.format.encoding == encoding_rs::UTF_8;
         Self { log: (is_ours && is_sound).then(log).flatten(), ..Self::default() }
     }
@@ -84,7 +84,8 @@ impl Saver {
     /// Makes sure that the whole journal is on disk, and says where.
     pub fn write(&mut self, origin: &Origin, consultation: &Consultation) -> io::Result<&Path> {
         self.is_failing = true;
-        // Its name may be another file's by now, which is not ours to remove.
+        // A deleted log is marked as used so that dropping it removes nothing: its name may now be
+        // another file's.
         self.log.take_if(|log| log.has_gone()).iter_mut().for_each(|log| log.is_used = true);
         let log = match &mut self.log {
             Some(log) => log,
@@ -122,7 +123,7 @@ impl Log {
         Ok(Self { path, file, length: 0, written: Vec::new(), is_used: false })
     }
 
-    /// An open file takes writes even after it has been deleted, and they are lost.
+    /// Whether the file has been deleted. Writes to it would still succeed, but be lost.
     fn has_gone(&self) -> bool {
         let Ok(named) = fs::metadata(&self.path) else { return true };
         #[cfg(unix)]
