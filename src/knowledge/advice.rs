@@ -17,7 +17,7 @@ pub(crate) enum Passage {
     Command(String),
 }
 
-/// Where in a command the shell would be.
+/// The kind of quotes that a shell would be inside at some point of a command.
 #[derive(Clone, Copy, PartialEq)]
 enum Quotes {
     None,
@@ -58,7 +58,7 @@ impl Advice {
         self.put(&match quotes_at_end(command) {
             Quotes::None => quoted(text),
             Quotes::Single => text.replace('\'', r"'\''"),
-            // Even there `!` calls up a shell's history, and a backslash before it would stay.
+            // Even in double quotes `!` expands a shell's history, and a backslash before it would stay.
             Quotes::Double => ["\\", "\"", "$", "`"]
                 .iter()
                 .fold(text.to_owned(), |text, sign| text.replace(sign, &format!("\\{sign}")))
@@ -66,7 +66,7 @@ impl Advice {
         });
     }
 
-    /// A backtick that is never closed opens no command.
+    /// Completes the advice. A backtick that was never closed is plain text, not a command.
     pub(super) fn finish(mut self) -> Self {
         if let Some(Passage::Command(rest)) =
             self.0.pop_if(|last| matches!(last, Passage::Command(_)))

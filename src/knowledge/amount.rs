@@ -33,7 +33,7 @@ pub(super) enum AmountError {
     Ambiguous { typed: String, large: Number, small: Number },
 }
 
-/// What a question knows of its answers.
+/// What a question knows about its numeric answers: their unit, and how to read their digits.
 #[derive(Clone, Copy)]
 pub(super) struct Measure<'a> {
     pub unit: Option<&'a str>,
@@ -88,7 +88,7 @@ impl Measure<'_> {
             (_, Some(mark)) if self.is_mark_sure || matches!(numeral, Numeral::Ambiguous(..)) => {
                 Numeral::read_with(&digits, mark).ok_or_else(refusal)
             }
-            // No one gives pounds, dollars or a count to three places after a comma.
+            // `1,234` pounds, dollars or items means thousands: nobody gives those to three decimals.
             (Numeral::Ambiguous(large, _), _)
                 if self.is_whole || currency_sign.is_some_and(|sign| sign != "€") =>
             {
@@ -116,7 +116,7 @@ fn names_currency(unit: &str, name: &str) -> bool {
     rest.is_some_and(|rest| !is_scaled(rest))
 }
 
-/// `name` as it was written at either end of `text`, in any case, and the rest.
+/// Splits `name`, in any case, off either end of `text`. Gives it as written, and the rest.
 fn without<'a>(text: &'a str, name: &str) -> Option<(&'a str, &'a str)> {
     let is_name = |(written, _): &(&str, &str)| written.to_lowercase() == name.to_lowercase();
     let cuts = || text.char_indices().map(|(at, _)| at);

@@ -25,7 +25,7 @@ pub(crate) enum Answer {
 const UNKNOWN: &[&str] = &["unknown", "don't know", "dont know", "i don't know", "not sure"];
 
 impl Answer {
-    /// How far apart two measurements are. Other answers are alike, at no distance, or not at all.
+    /// How far apart two numbers or dates are. Other answers give 0 if alike, and otherwise `None`.
     pub fn distance(&self, other: &Self) -> Option<f64> {
         let is_alike = match (self, other) {
             (Self::Value(left), Self::Value(right)) => {
@@ -43,7 +43,7 @@ impl Answer {
         is_alike.then_some(0.0)
     }
 
-    /// What this makes of the statement that has `value`; a yes or no has no use for it.
+    /// The certainty that this answer gives the statement with `value`. A yes or no ignores `value`.
     pub fn certainty_of(&self, value: Term) -> Certainty {
         match self {
             Self::Unknown => Certainty::UNKNOWN,
@@ -63,7 +63,7 @@ impl Answer {
 }
 
 impl fmt::Display for Answer {
-    /// In a form that reads back as the same answer.
+    /// Writes the answer in a form that reads back as the same answer.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let hedged = |words: &dyn fmt::Display, certainty: Certainty| match certainty.abs() {
             Certainty::TRUE => words.to_string(),
@@ -144,11 +144,11 @@ impl Question {
         self.read_in(AnswerSource::Prompt, typed)
     }
 
-    /// In a table, an empty cell is `unknown`.
+    /// Reads an answer from the prompt or from a table, where an empty cell means `unknown`.
     pub fn read_in(&self, answer_source: AnswerSource, typed: &str) -> Result<Answer, String> {
         let typed: String = typed.trim().nfc().collect();
         let is_lenient = answer_source != AnswerSource::Prompt && self.cells.else_unknown;
-        // A new value must not pass for an old one with a hedge.
+        // An unlisted value is unknown here. It must not be read as a listed choice plus a certainty.
         let is_new = is_lenient
             && matches!(self.kind, QuestionKind::OneOf(_))
             && self.lists_choices()
@@ -159,7 +159,7 @@ impl Question {
         self.settle(answer_source, self.read_text(answer_source, &typed))
     }
 
-    /// A number is taken as it is, and each item of an array is one choice.
+    /// Reads an answer from JSON. A number is taken as it is, and each item of an array is one choice.
     pub fn read_json(&self, answer_source: AnswerSource, value: &Json) -> Result<Answer, String> {
         let answer = match (value, &self.kind) {
             (Json::Number(digits), QuestionKind::Number { .. })
@@ -196,7 +196,7 @@ impl Question {
     ) -> Result<Answer, String> {
         let in_table = answer_source != AnswerSource::Prompt;
         answer.or_else(|refusal| match refusal {
-            // To drop this cell would hide that the table cannot be read.
+            // An ambiguous cell is always an error: as `unknown` it would hide that the table is misread.
             Refusal::Ambiguous(fault, remedy) if in_table => Err(format!(
                 "{fault}; the answer is {}; {remedy} in the `ask` settles it",
                 self.accepts()
@@ -296,7 +296,7 @@ impl Question {
                 AnswerSource::Table(None),
                 &Json::Array(lines.map(|line| Json::Text(line.to_owned())).collect()),
             ),
-            // A branch may well be called `unknown`.
+            // Output is taken literally, since a name such as a branch's may well be `unknown`.
             QuestionKind::Text if !output.trim().is_empty() => {
                 Ok(Answer::Value(Term::text(output.trim())))
             }
@@ -331,7 +331,8 @@ pub(crate) fn means_unknown(typed: &str) -> bool {
     line.is_empty() || is_one_of(line, UNKNOWN)
 }
 
-/// With case, and the difference between a space, a hyphen, `_` and a control character, taken out.
+/// `text` normalised for comparison: case is ignored, and spaces, hyphens, `_` and control
+/// characters count as the same.
 pub(crate) fn folded(text: &str) -> String {
     let text = normalise(text.replace(is_control, " "));
     text.trim().to_lowercase().replace([' ', '\u{a0}', '-'], "_")

@@ -31,7 +31,8 @@ pub(crate) fn operate(operator: Operator, left: Number, right: Number) -> Result
     }
 }
 
-/// The decimal crate rounds what does not fit, so each result is checked for lost digits.
+/// The exact result, if a decimal can hold it. The decimal crate rounds what does not fit, so each
+/// result is checked for lost digits.
 fn exactly(operator: Operator, left: Decimal, right: Decimal) -> Option<Decimal> {
     match operator {
         Operator::Add => sum(left, right),
@@ -76,7 +77,7 @@ fn quotient(dividend: Decimal, divisor: Decimal) -> Option<Decimal> {
     dividend.checked_div(divisor).filter(|&quotient| product(quotient, divisor) == Some(dividend))
 }
 
-/// By repeated squaring.
+/// Raises `base` to `exponent` by repeated squaring.
 fn power(base: Decimal, exponent: u128) -> Option<Decimal> {
     if exponent == 0 {
         return Some(Decimal::ONE);

@@ -11,7 +11,7 @@ pub(crate) struct Bundled {
 }
 
 impl Bundled {
-    /// What a user calls it: `car`.
+    /// The name by which a user asks for this bundled base, such as `car`.
     pub fn name(self) -> &'static str {
         self.path.rsplit('/').next().unwrap_or(self.path).trim_end_matches(".kb")
     }

@@ -8,7 +8,8 @@ use crate::term::Date;
 pub(super) const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// In English, and then French, German, Spanish, Italian, Portuguese and Dutch where they differ.
+/// The names of each month: in English, then French, German, Spanish, Italian, Portuguese and Dutch
+/// where they differ.
 const MONTHS: [&str; 12] = [
     "January janvier januar enero gennaio janeiro januari",
     "February février februar febrero febbraio fevereiro februari",
@@ -26,7 +27,7 @@ const MONTHS: [&str; 12] = [
 /// The words between the parts of a date.
 const FILLERS: &[&str] = &["st", "nd", "rd", "th", "of", "the", "de", "er", "年", "月", "日"];
 
-/// Which comes first in `03/04/2024`.
+/// Whether the day or the month comes first in a date such as `03/04/2024`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DateOrder {
     DayFirst,
@@ -58,7 +59,8 @@ pub(crate) enum DateError {
 }
 
 impl DateOrder {
-    /// Reads `d/m/y` or `MM-DD-YYYY`. A year in front needs no order, but is allowed.
+    /// Reads a date format such as `d/m/y` or `MM-DD-YYYY`. A format with the year first is valid
+    /// but sets no order, so gives `Some(None)`.
     pub fn written(format: &str) -> Option<Option<Self>> {
         let mut letters: Vec<char> =
             format.to_lowercase().chars().filter(|c| c.is_alphabetic()).collect();
@@ -84,7 +86,7 @@ impl DateOrder {
 }
 
 impl WrittenDate {
-    /// A time of day after the date is allowed only if it is midnight, since it would be lost.
+    /// Reads a date. A time of day after it is allowed only if it is midnight, since it would be lost.
     pub fn read(text: &str) -> Result<Self, DateError> {
         if let Some(date) = Date::parse(text) {
             return Ok(Self::Plain(date));
@@ -127,8 +129,8 @@ impl WrittenDate {
         read.ok_or_else(refusal)
     }
 
-    /// As the answer to a question, where nothing but a date is meant: `20241231` is one, and a
-    /// time of day is dropped.
+    /// Reads the answer to a date question. Only a date can be meant, so `20241231` is accepted and
+    /// a time of day is dropped.
     pub fn read_answer(text: &str) -> Result<Self, DateError> {
         let is_compact = text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit());
         let compact = || Date::parse(&format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]));
@@ -165,7 +167,7 @@ pub(super) fn looks_like_date(text: &str) -> bool {
     !has_year_first && !matches!(WrittenDate::read_answer(text), Err(DateError::NotADate(_)))
 }
 
-/// `3 April 2024`.
+/// Writes a date as `3 April 2024`.
 fn in_words(date: Date) -> String {
     let date = date.civil();
     let month = MONTHS[date.month() as usize - 1].split(' ').next().unwrap_or_default();

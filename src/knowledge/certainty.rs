@@ -9,7 +9,7 @@ pub(crate) struct Certainty(f64);
 
 /// Figures are kept to twelve places, so that the order of a sum cannot show in its result.
 const PRECISION: f64 = 1e12;
-/// 0.2, after rounding to nine places.
+/// The threshold of belief is 0.2. The extra digit compares figures as if rounded to nine places.
 const THRESHOLD: f64 = 0.200_000_000_5;
 
 impl Certainty {
@@ -93,7 +93,7 @@ impl Neg for Certainty {
 }
 
 impl fmt::Display for Certainty {
-    /// Two places. A figure short of certainty is never shown as 1.00.
+    /// Writes two decimal places. A figure short of certainty is never shown as 1.00.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = if self.0.abs() < 1.0 { self.0.clamp(-0.99, 0.99) } else { self.0 };
         write!(out, "{:.2}", (shown * 100.0).round() / 100.0 + 0.0)

@@ -76,7 +76,7 @@ impl Question {
         Some(relabelled.read_choices(AnswerSource::Prompt, line).err().unwrap_or(own))
     }
 
-    /// Each of `parts` is one text, where there is no list to look it up in.
+    /// Reads each of `parts` as a free text, for a question with no list of choices to look it up in.
     pub fn read_unlisted(&self, parts: &[String]) -> Result<Answer, String> {
         let (mut chosen, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
         for part in parts.iter().map(|part| unquoted(part.trim())).filter(|part| !part.is_empty()) {
@@ -107,7 +107,7 @@ impl Question {
         }
     }
 
-    /// Each of `parts` is one choice, perhaps with a hedge.
+    /// Reads each of `parts` as one choice, perhaps followed by a certainty.
     pub(super) fn read_each_choice(
         &self,
         answer_source: AnswerSource,
@@ -137,7 +137,7 @@ impl Question {
         Ok(Answer::Choices(chosen))
     }
 
-    /// By name or label, then by number, then by a prefix that only one has.
+    /// Finds the choice that `typed` means: by name or label, then by number, then by a unique prefix.
     fn find_choice(&self, answer_source: AnswerSource, typed: &str) -> Result<&Choice, String> {
         let is_numbered = self.has_numbered_choices();
         let place = typed.parse::<usize>().ok().filter(|_| is_numbered);
@@ -177,7 +177,7 @@ impl Question {
     }
 }
 
-/// One choice, or several that are each less than certain.
+/// Whether `chosen` is a single choice, or several that are each less than certain.
 pub(super) fn is_one_choice(chosen: &[(Term, Certainty)]) -> bool {
     chosen.len() == 1
         || chosen.len() > 1 && chosen.iter().all(|(_, certainty)| *certainty < Certainty::TRUE)

@@ -16,10 +16,10 @@ use crate::syntax::dmn::Feel;
 use crate::term::{Atom, Symbol, Term, Variable};
 
 pub(crate) struct Decision {
-    /// Its first key, as the author wrote it.
+    /// The decision's first key, as the author wrote it.
     pub name: String,
     pub notation: Notation,
-    /// The variables of its keys are the first of each line's rule.
+    /// How many variables the keys have. They are numbered first in each line's rule.
     pub key_variables: u32,
     pub lines: Vec<Line>,
 }
@@ -34,20 +34,20 @@ pub(crate) enum Notation {
 
 pub(crate) struct Line {
     pub rule: RuleId,
-    /// Whether it waits for the earlier lines. In some DMN tables, several rows can apply.
+    /// Whether the line applies only if no earlier one does. In some DMN tables several rows can apply.
     pub is_guarded: bool,
     pub wording: Wording,
 }
 
-/// How a line reads.
+/// The words in which a line is shown to the user.
 #[derive(Clone, Default)]
 pub(crate) struct Wording {
-    /// What it is called, if not by its place in a file.
+    /// The line's name, if it is not known by its place in a file.
     pub label: Option<String>,
     pub value: String,
-    /// Where that names attributes or their members, if it is a formula in FEEL.
+    /// Where `value` names attributes or their members, if it is a formula in FEEL.
     pub attributes: Vec<(Range<usize>, Feel)>,
-    /// There are none for a line in the rule language, which reads as any rule does.
+    /// The conditions in words. Empty for a line in the rule language, which is shown as any rule is.
     pub conditions: Vec<String>,
 }
 

@@ -13,9 +13,9 @@ use crate::term::{Atom, Predicate, Variable};
 /// The argument positions of a predicate at which a caller's value matters.
 #[derive(Clone, Default, PartialEq)]
 struct Modes {
-    /// Without one, a clause cannot run.
+    /// The positions at which a clause cannot run without the caller's value.
     needs: Vec<usize>,
-    /// Without one, a question cannot be asked.
+    /// The positions at which a question cannot be asked without the caller's value.
     asks: Vec<usize>,
 }
 
@@ -108,7 +108,7 @@ fn positions(statement: &Atom, variables: &[Variable]) -> Vec<usize> {
     (0..statement.arguments.len()).filter(has_one).collect()
 }
 
-/// Whether any of `items` was new to `set`.
+/// Adds `items` to `set`, and says whether any was new.
 fn add_all<T: PartialEq>(set: &mut Vec<T>, items: Vec<T>) -> bool {
     let before = set.len();
     for item in items {

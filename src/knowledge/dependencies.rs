@@ -21,7 +21,8 @@ pub(super) enum Node {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Edge {
     Positive,
-    /// It must wait, though it does not read: the other may close its question or be its rival.
+    /// The clause waits for one that it does not read, since that one may make its question
+    /// needless or give a rival value.
     Waits,
     Negated(Negation),
     Aggregated,
@@ -133,8 +134,9 @@ impl Dependencies {
         })
     }
 
-    /// Any value of a `single` attribute can make the others false, so its readers wait for all
-    /// its rules. Those that the attribute itself depends on cannot, and are marked as feeding it.
+    /// Makes the clauses that read a `single` attribute wait for all its rules, since any value can
+    /// make the others false. A reader that the attribute itself depends on cannot wait, and is
+    /// marked as feeding it.
     pub fn wait_for_singles(&mut self, knowledge: &mut KnowledgeBase) {
         let mut readers: FxHashMap<Predicate, Vec<ClauseId>> = FxHashMap::default();
         for id in knowledge.clause_ids() {
@@ -152,7 +154,8 @@ impl Dependencies {
         if singles.is_empty() {
             return;
         }
-        // A feeder would be in a loop with its attribute if it did wait, so no search need leave that.
+        // If every reader waited, each one that feeds an attribute would be in a loop with it. So
+        // the search for such readers can stay inside that loop.
         let mut if_all_wait = self.graph.clone();
         for (_, values, readers) in &singles {
             readers.iter().for_each(|&clause| {

@@ -7,18 +7,18 @@ use super::{Builtin, Fault, Formula, Function};
 use crate::syntax::tree::Operator;
 use crate::term::{Number, Shape, Term};
 
-/// Shared subterms let a small term stand for an enormous sum.
+/// The most parts that a formula may have. With shared subterms a small term can spell a huge sum.
 const MAX_PARTS: usize = 100_000;
 
 #[derive(Debug)]
 pub(crate) enum Evaluable {
-    /// Of one number.
+    /// A function of one number.
     Real(fn(f64) -> f64),
-    /// Of one number, to a whole one.
+    /// A function that rounds one number to a whole one.
     Rounding(RoundingStrategy),
     /// The number itself.
     Identity,
-    /// Of a whole dividend and divisor.
+    /// A function of a whole dividend and a whole divisor.
     Division(fn(i64, i64) -> Option<i64>),
 }
 
@@ -74,7 +74,7 @@ impl Formula {
         read(term, &mut MAX_PARTS.clone())
     }
 
-    /// The same value, but a fault if it is a text, which Prolog does not put in order.
+    /// This formula, made to fault if its value is a text, since Prolog does not order texts.
     pub(super) fn into_numeric(self) -> Self {
         Self::Function(Function::Prolog(&Evaluable::Identity), vec![self])
     }

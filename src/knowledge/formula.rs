@@ -35,8 +35,8 @@ impl Values for Bindings {
 }
 
 impl Formula {
-    /// The value, or [`Term::WILD`] if it hangs on one that is not yet known. A lone term must be a
-    /// number, as in a priority or after Prolog's `is`.
+    /// The formula's value, or [`Term::WILD`] if it depends on a value that is not yet known. A
+    /// lone term must be a number, as in a priority or after Prolog's `is`.
     #[inline]
     pub fn evaluate(&self, values: &impl Values) -> Result<Term, Fault> {
         match (self.whole(values), self) {
@@ -50,7 +50,7 @@ impl Formula {
         Ok(numeric(self.evaluate(values)?)?.as_number())
     }
 
-    /// The usual case by itself: sums and products of small whole numbers.
+    /// A fast path for the usual case: sums and products of small whole numbers.
     fn whole(&self, values: &impl Values) -> Option<i64> {
         let operand = |formula: &Self| match formula {
             Self::Term(term) => values.resolve(*term).as_small_whole(),
@@ -124,7 +124,7 @@ impl Formula {
         }
     }
 
-    /// The attributes that it reads when its rule fires.
+    /// The attributes that the formula reads when its rule fires.
     pub fn attributes(&self) -> Vec<&Atom> {
         match self {
             Self::Attribute(attribute) => vec![attribute],
@@ -134,8 +134,8 @@ impl Formula {
 }
 
 impl Comparison {
-    /// Whether it holds, unless an interval leaves that undecided. A wild value passes, since the
-    /// one that it stands for might.
+    /// Whether the comparison holds, unless an interval leaves that undecided. A wild value passes,
+    /// since the value that it stands for might.
     #[inline]
     pub fn decide(
         self,
@@ -188,7 +188,7 @@ impl Comparison {
     }
 }
 
-/// Numbers, dates and other texts each have an order, and none compares with another kind.
+/// Compares two values. Numbers, dates and other texts each have an order; mixing kinds is a fault.
 pub(crate) fn order(left: Term, right: Term) -> Result<Ordering, Fault> {
     match (left.as_date(), right.as_date(), left.as_text().zip(right.as_text())) {
         (Some(left), Some(right), _) => Ok(left.cmp(&right)),
@@ -200,8 +200,8 @@ pub(crate) fn order(left: Term, right: Term) -> Result<Ordering, Fault> {
     }
 }
 
-/// `"£900"` would come after `"£1,200"`, and `"25/03/24"` after `"01/04/24"`. Figures that are laid
-/// out alike, as `"09:30"` and `"17:00"` are, sort as they should.
+/// Whether two texts can safely be ordered letter by letter. `"£900"` would come after `"£1,200"`,
+/// but figures that are laid out alike, as `"09:30"` and `"17:00"` are, sort as they should.
 fn sort_as_text(left: &str, right: &str) -> bool {
     let is_figure = |text: &str| {
         !text.contains(char::is_alphabetic)
@@ -230,7 +230,7 @@ pub(crate) fn number(value: Term) -> Result<Number, Fault> {
     numeric(value)?.as_number().ok_or(Fault::NotANumber(value))
 }
 
-/// A number, or what stands in for one.
+/// Checks that `value` is a number, or a wild value or an interval that stands in for one.
 pub(super) fn numeric(value: Term) -> Result<Term, Fault> {
     match value.shape() {
         Shape::Number(_) | Shape::Wild | Shape::Interval(_) => Ok(value),

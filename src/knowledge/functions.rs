@@ -20,24 +20,24 @@ use super::spellings::Respelling;
 use crate::syntax::tree::TextTest;
 use crate::term::{self, Arguments, Date, Interval, Number, Period, Plain, Symbol, Term};
 
-/// A loop that doubles a text would otherwise fill the memory in a few dozen firings.
+/// The limit on a computed text. A loop that doubles a text would otherwise soon fill the memory.
 const MAX_TEXT_BYTES: usize = 1 << 20;
 const MAX_CACHED_PATTERNS: usize = 256;
 
 #[derive(Clone)]
 pub(crate) enum Function {
     Named(&'static Builtin),
-    /// The same, where a term could stand too: with arguments that do not fit, it is that term.
+    /// A named function where a plain term could stand too. If the arguments do not fit, it is that term.
     NamedOrTerm(&'static Builtin),
-    /// A date, plus a number of these.
+    /// Adds a number of these periods to a date.
     Shift(Period),
     /// Gives [`Function::verdict`] of two texts.
     Test(TextTest),
-    /// One that only Prolog has.
+    /// An arithmetic function that only Prolog has.
     Prolog(&'static Evaluable),
     /// An expression of a DMN model.
     Feel(Arc<super::feel::Program>),
-    /// A value as another column would hold it.
+    /// Converts a code or a date to the form in which another column would hold it.
     Respell(Respelling),
     /// For a row of a table, a list with an item for each time that it occurs.
     Copies(Arc<FxHashMap<Arguments, Term>>),
@@ -69,7 +69,7 @@ const fn builtin(
     Builtin { name, parameters, result, apply }
 }
 
-/// These are evaluated wherever they stand. The others give way to a term of the same name.
+/// The functions that are evaluated wherever they stand. Any other yields to a term of the same name.
 static RESERVED: &[Builtin] = &[
     builtin("abs", &[Sort::Number], Sort::Number, |given| {
         let number = number(given[0])?;
@@ -158,7 +158,7 @@ impl Builtin {
         YIELDING.iter().find(|builtin| builtin.is(name, arity))
     }
 
-    /// A function of two values of any sort takes as many more as are given.
+    /// Whether this function has `name` and `arity`. One of two values of any sort also takes more.
     fn is(&self, name: &str, arity: usize) -> bool {
         let takes_more = self.parameters == [Sort::Any, Sort::Any];
         self.name == name && (arity == self.parameters.len() || takes_more && arity > 2)
@@ -180,7 +180,7 @@ impl Builtin {
                 let either_way = first.extreme(Ordering::Greater, first.negated());
                 either_way.extreme(Ordering::Greater, Term::whole(0).into())
             }
-            // These never fall as their first argument rises.
+            // These functions never decrease as their first argument increases.
             "round" | "floor" | "ceil" | "sqrt" | "ln" | "log10" | "exp" | "year" => {
                 let at = |end: Term| (self.apply)(&[&[end], others].concat());
                 match (first.low.map(at).transpose(), first.high.map(at).transpose()) {
@@ -259,7 +259,7 @@ fn periods(dates: &[Term], period: Period) -> Result<Term, Fault> {
     Ok(Term::whole(date(dates[0])?.periods_until(date(dates[1])?, period)))
 }
 
-/// A number counts as its digits, since a code may have come as either.
+/// The text of an argument. A number counts as its digits, since a code may have come as either.
 fn text(argument: Term) -> Result<String, Fault> {
     let is_text = argument.as_text().is_some() || argument.as_number().is_some();
     let text = is_text.then(|| Plain(argument).to_string()).ok_or(Fault::NotAText(argument))?;
@@ -267,7 +267,7 @@ fn text(argument: Term) -> Result<String, Fault> {
     Ok(text)
 }
 
-/// A new text is kept for good, so its length counts as work.
+/// Makes a term of a computed text. Texts are never freed, so its length is counted as work.
 fn made(text: &str) -> Result<Term, Fault> {
     term::charge(text.len());
     (text.len() <= MAX_TEXT_BYTES).then(|| Term::text(text)).ok_or(Fault::Overflow)

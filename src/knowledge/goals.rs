@@ -22,8 +22,8 @@ pub(super) fn default_goals(
         Node::Clause(id) => Some(id),
         _ => None,
     };
-    // For each condition, the loops of the `if` rules that read it. With no two alike in a row, a
-    // search for another loop soon ends.
+    // For each condition, the loops of the `if` rules that read it. No loop is listed twice in a
+    // row, so a search for a different loop soon ends.
     let mut readers = vec![SmallVec::<[usize; 2]>::new(); graph.node_count()];
     for edge in graph.edge_references().filter(|edge| *edge.weight() != Edge::Waits) {
         let (loops, reader) =
@@ -70,7 +70,7 @@ pub(super) fn default_goals(
             .conclusions
             .iter()
             .map(|conclusion| conclusion.statement.predicate());
-        // Whoever concludes one `instance` does not mean to list them all.
+        // A rule that concludes one `instance` must not make every `instance` a goal.
         partly_used.extend(concluded.filter(|_| rule.is_hierarchy()));
     }
     // The values of one attribute make one goal, so that they are ranked against each other.

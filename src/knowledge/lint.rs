@@ -41,7 +41,7 @@ impl Lint {
         Self::Gap,
     ];
 
-    /// Users' files and scripts depend on these names.
+    /// The name of this kind of warning. Users' files and scripts depend on these names.
     pub fn name(self) -> &'static str {
         match self {
             Self::Undefined => "undefined",
@@ -107,7 +107,7 @@ impl Allowances {
     }
 }
 
-/// What a comment allows, if it is of that kind. A reason may follow in brackets.
+/// The warnings that a `check: allow` comment names, if it is one. A reason may follow in brackets.
 fn names_in(comment: &str) -> Option<Vec<&str>> {
     let directive =
         comment.rsplit_once(MARKER).filter(|entry| entry.0.trim_end().ends_with('#'))?.1;

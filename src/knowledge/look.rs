@@ -11,12 +11,12 @@ use crate::term::{Atom, Bindings, Symbol};
 
 #[derive(Clone)]
 pub(crate) struct Look {
-    /// The one system that it is for, as Rust names it.
+    /// The only operating system that the look runs on, as Rust names it.
     pub system: Option<&'static str>,
-    /// Fixed text: an absolute path, or a name to find on the PATH.
+    /// The program to run, as fixed text: an absolute path, or a name to find on the PATH.
     pub program: String,
     pub(super) arguments: Vec<Template>,
-    /// As the author wrote it.
+    /// The command as the author wrote it.
     pub written: String,
     pub patience: Duration,
     /// For each line a helper, whose arguments are the key's variables, the status, the output, the
@@ -41,7 +41,7 @@ impl Look {
         self.system.is_none_or(|system| system == std::env::consts::OS)
     }
 
-    /// A value fills its place in one argument, whatever it holds.
+    /// The command with its values filled in. A value stays inside one argument, whatever it holds.
     pub fn command(
         &self,
         bindings: &Bindings,
@@ -110,7 +110,7 @@ impl KnowledgeBase {
 }
 
 impl fmt::Display for CommandLine {
-    /// As one would type it in a shell.
+    /// Writes the command as one would type it in a shell.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(
             &self.0.iter().map(|word| super::advice::quoted(word)).collect::<Vec<_>>().join(" "),

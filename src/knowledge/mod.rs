@@ -90,9 +90,9 @@ pub(crate) struct KnowledgeBase {
     pub clauses: Vec<Clause>,
     pub helpers: FxHashMap<Symbol, Helper>,
     pub goals: Vec<Atom>,
-    /// Whether the author named the goals, or they were worked out from the rules.
+    /// True if the author named the goals, and false if they were worked out from the rules.
     pub has_own_goals: bool,
-    /// Where the first of them is named.
+    /// Where the first goal is named.
     pub goals_span: Span,
     pub singles: PatternIndex<()>,
     pub descriptions: PatternIndex<Description>,
@@ -105,10 +105,10 @@ pub(crate) struct KnowledgeBase {
     pub strategy: Strategy,
     pub order: QuestionOrder,
     pub tests: Vec<KnowledgeTest>,
-    /// Whether it reads `today`, and leaves it to the consultation to give it.
+    /// Whether the knowledge reads `today`, and leaves it to the consultation to supply the date.
     pub uses_today: bool,
     pub has_looks: bool,
-    /// Gathered when advice first needs them.
+    /// The values that the knowledge itself spells out, gathered when advice first needs them.
     written_values: std::sync::OnceLock<rustc_hash::FxHashSet<Term>>,
 }
 
@@ -158,13 +158,14 @@ impl KnowledgeBase {
         }
     }
 
-    /// What the helper of `pattern` says, if it has one that is more than brackets.
+    /// The purpose of the helper that `pattern` calls, unless it is no helper or only stands for
+    /// brackets.
     pub fn purpose(&self, pattern: &Atom) -> Option<Purpose> {
         self.helpers.get(&pattern.name)?.purpose
     }
 
-    /// Whether `pattern` says that no earlier line applies. Behind it lies a chain as long as the
-    /// decision, which no recursion may follow.
+    /// Whether `pattern` says that no earlier line of a decision applies. Such a guard rests on a
+    /// chain of helpers as long as the decision, so must not be followed by recursion.
     pub fn is_guard(&self, pattern: &Atom) -> bool {
         self.purpose(pattern) == Some(Purpose::LinesPassed)
     }
@@ -236,7 +237,7 @@ impl KnowledgeBase {
         self.vocabulary.question_for_key(key).map(|id| &self[id])
     }
 
-    /// Reads `typed` as the answer for a key, itself as typed.
+    /// Reads a typed `key`, and `typed` as the answer to its question.
     pub fn read_answer(&self, key: &str, typed: &str) -> Result<(Atom, Answer), String> {
         let key = self.vocabulary.read_key(key)?;
         let answer = self.answer_for(&key, typed)?;

@@ -9,7 +9,7 @@ use crate::term::{Atom, Bindings, Date, Interval, Number, Plain, Symbol, Term};
 
 #[derive(Clone)]
 pub(crate) struct Question {
-    /// Such as `voltage` or `leaks(Part)`.
+    /// What the question asks for, such as `voltage` or `leaks(Part)`.
     pub key: Atom,
     pub span: Span,
     pub kind: QuestionKind,
@@ -20,11 +20,11 @@ pub(crate) struct Question {
     pub choosing: Choosing,
     pub default: Option<DefaultAnswer>,
     pub looks: Vec<Look>,
-    /// `look only`: it is never put to the person.
+    /// Set by `look only`: the question is never put to the person.
     pub is_look_only: bool,
     /// The constraints that an answer must not break.
     pub requirements: Vec<ClauseId>,
-    /// What those and its choices read, in the variables of its key.
+    /// The patterns that the requirements and the choices read, in the variables of the key.
     pub(super) premises: Vec<Atom>,
 }
 
@@ -32,8 +32,8 @@ pub(crate) struct Question {
 #[derive(Clone, PartialEq)]
 pub(crate) enum Choosing {
     Listed,
-    /// From a helper, whose last argument is a choice. Until the engine has found them, any text
-    /// passes for one.
+    /// The choices come from a helper, whose last argument is a choice. Until the engine has found
+    /// them, any text is accepted as one.
     Found {
         helper: Atom,
         label: Option<Template>,
@@ -45,7 +45,7 @@ pub(crate) enum Choosing {
 #[derive(Clone)]
 pub(crate) enum DefaultAnswer {
     Value(Term),
-    /// Whatever value this has by then.
+    /// The default is whatever value this attribute has when the question is asked.
     Attribute(Atom),
 }
 
@@ -159,7 +159,7 @@ impl Question {
             )
     }
 
-    /// The least and the greatest answer, as far as it names them.
+    /// The least and the greatest answer, as far as the question sets limits.
     pub fn range(&self) -> Interval {
         let ends = match self.kind {
             QuestionKind::Number { range, .. } => {

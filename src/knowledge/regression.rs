@@ -14,7 +14,7 @@ pub(crate) struct KnowledgeTest {
 #[derive(Default)]
 pub(crate) struct Scenario {
     pub answers: Vec<(Atom, Answer)>,
-    /// These are told before the first question.
+    /// The facts that are told before the first question.
     pub facts: Vec<Fact>,
     pub expectations: Vec<Expectation>,
     pub asks: Option<Vec<Atom>>,

@@ -104,15 +104,15 @@ pub(crate) struct Clause {
     pub direction: Direction,
     /// The variables of the conclusions that only a caller can bind.
     pub inputs: Vec<Variable>,
-    /// Whether it, or something that it calls, cannot run without a caller's values.
+    /// Whether this clause, or something that it calls, cannot run without a caller's values.
     pub needs_caller: bool,
     pub level: Level,
     pub in_loop: bool,
     /// In a loop, the variables through which a conclusion could grow for ever.
     pub growing: Vec<Variable>,
-    /// The `single` attributes whose value this helps to decide, so cannot wait for.
+    /// The `single` attributes whose value this clause helps to decide, and so cannot wait for.
     pub feeds: Vec<Predicate>,
-    /// Whether it reads a slot as it would be without its defaults.
+    /// Whether the clause reads a slot as it would be without its defaults.
     pub ignores_defaults: bool,
 }
 
@@ -137,7 +137,7 @@ pub(crate) struct Helper {
     pub branches: Vec<ClauseId>,
     /// How many branches must hold.
     pub quorum: usize,
-    /// Set if it stands for something else than brackets.
+    /// What the helper stands for, if that is not just a bracketed condition.
     pub purpose: Option<Purpose>,
 }
 
@@ -146,8 +146,8 @@ pub(crate) struct Helper {
 pub(crate) enum Purpose {
     /// An object does not inherit a slot, since it has a value of its own.
     OwnValue,
-    /// The same, for a value from a nearer frame. The branches of this run forward, so that an
-    /// object pays only for the frames that it is in.
+    /// An object does not inherit a slot, since a nearer frame gives it a value. This helper's
+    /// branches run forward, so that an object costs work only for the frames that it is in.
     NearerValue,
     /// The conditions of a line of a decision hold.
     LineHolds,
@@ -155,7 +155,7 @@ pub(crate) enum Purpose {
     LinesPassed,
     /// A value is a choice of a question.
     Choice,
-    /// What a command gave comes to this answer.
+    /// A line of a `look` turns the results of its command into an answer.
     Sighting,
 }
 
@@ -165,14 +165,14 @@ pub(crate) struct Step {
     /// Which of the rule's conditions this comes from; none for arithmetic after `then`.
     pub condition: Option<u32>,
     pub span: Span,
-    /// Variables without whose values it cannot run.
+    /// The variables that must have values before the step can run.
     pub needs: Vec<Variable>,
-    /// Variables that it would rather have bound first.
+    /// The variables that should have values first if possible, though the step can run without them.
     pub wants: Vec<Variable>,
-    /// Variables without whose values its question cannot be asked.
+    /// The variables that must have values before the step's question can be asked.
     pub asks: Vec<Variable>,
     pub binds: Vec<Variable>,
-    /// In a loop, whether each round could call this with a new value.
+    /// In a loop, whether each round could make this step's call with a new value.
     pub grows: bool,
 }
 
@@ -250,7 +250,7 @@ impl Rule {
         self.actions().iter().filter_map(Action::computed).flat_map(|computed| &computed.values)
     }
 
-    /// What its actions say.
+    /// The messages that the rule's actions say.
     pub fn said(&self) -> impl Iterator<Item = &Template> {
         self.actions()
             .iter()
@@ -269,7 +269,7 @@ impl Rule {
             && matches!(self.provenance, Provenance::Written | Provenance::Line { .. })
     }
 
-    /// Whether it is left out of lists of rules, since the author would not think of it as one.
+    /// Whether the rule is left out of lists of rules, since the author would not think of it as one.
     pub fn is_hidden(&self) -> bool {
         self.is_hierarchy()
             || matches!(
@@ -298,7 +298,7 @@ impl Rule {
 }
 
 impl Action {
-    /// The statement that it adds or removes.
+    /// The statement that the action adds or removes.
     pub fn computed(&self) -> Option<&Computed> {
         match self {
             Self::Assert(computed, _) | Self::Retract(computed) | Self::Set(computed) => {
@@ -310,7 +310,8 @@ impl Action {
 }
 
 impl Clause {
-    /// Whether it sees some statements otherwise than the rest of the knowledge does.
+    /// Whether the clause sees some statements differently from other clauses: it feeds a `single`
+    /// attribute, or ignores defaults.
     pub fn has_own_view(&self) -> bool {
         !self.feeds.is_empty() || self.ignores_defaults
     }
@@ -345,7 +346,7 @@ impl Clause {
 }
 
 impl Step {
-    /// Every variable that it shares with the rest of its clause.
+    /// Every variable that the step shares with the rest of its clause.
     pub fn variables(&self) -> Vec<Variable> {
         variables_of(match &self.kind {
             StepKind::Match(pattern) | StepKind::Absent(_, pattern) => pattern.arguments.to_vec(),
@@ -367,7 +368,7 @@ impl Step {
         })
     }
 
-    /// The statements that it reads from working memory.
+    /// The pattern that the step reads from working memory.
     pub fn pattern(&self) -> Option<&Atom> {
         match &self.kind {
             StepKind::Match(pattern) | StepKind::Absent(_, pattern) => Some(pattern),

@@ -21,7 +21,7 @@ pub(crate) fn plan(steps: &[Step], bound: Vec<bool>) -> Vec<u32> {
     schedule(steps, bound, &[]).order
 }
 
-/// Where no step can run, one of the variables `offered` is taken to come from the caller.
+/// Orders `steps`. Where none can run, one of the variables `offered` is left to the caller to bind.
 pub(super) fn schedule(steps: &[Step], bound: Vec<bool>, offered: &[Variable]) -> Schedule {
     let mut schedule = Schedule { order: Vec::new(), inputs: Vec::new(), bound, stuck: None };
     let mut waiting: VecDeque<usize> = (0..steps.len()).collect();
@@ -83,7 +83,8 @@ impl Schedule {
             }
     }
 
-    /// In `sick(P) and person(P)`, the question can be asked once the other step has bound `P`.
+    /// Whether `step` should wait so that its question can be asked. In `sick(P) and person(P)`,
+    /// `sick` can be asked once the other step has bound `P`.
     fn could_ask_later<'a>(
         &self,
         step: &Step,
@@ -102,7 +103,8 @@ impl Schedule {
             })
     }
 
-    /// In `M = N - 1 and p(M) and q(N)`, the author means `p` to be called with that value of `M`.
+    /// Whether `step` should wait for a value from an `earlier` step. In
+    /// `M = N - 1 and p(M) and q(N)`, the author means `p` to be called with that value of `M`.
     fn would_rather_wait<'a>(&self, step: &Step, earlier: impl Iterator<Item = &'a Step>) -> bool {
         let promised = earlier
             .filter(|step| matches!(step.kind, StepKind::Test(_)))

@@ -58,7 +58,7 @@ impl Forms {
         }
     }
 
-    /// Takes in those of `other`, and says whether any was new.
+    /// Adds the forms of `other`, and says whether any was new.
     pub fn add(&mut self, other: &Self) -> bool {
         let state = |forms: &Self| (forms.typed, forms.quoted, forms.number, forms.columns.len());
         let before = state(self);

@@ -62,7 +62,7 @@ fn obstacle(edge: Edge) -> Option<&'static str> {
     }
 }
 
-/// The rules on the shortest way from `start` to `end`, which are in one loop. That of `end` is first.
+/// The rules on the shortest path from `start` to `end`, which are in one loop, listed from `end` back.
 fn rules_between(
     knowledge: &KnowledgeBase,
     dependencies: &Dependencies,

@@ -49,7 +49,7 @@ impl Attributes for () {
 }
 
 impl Template {
-    /// `variable` gives the number of each name that may stand in braces.
+    /// Parses a text with braces. `variable` gives the number of each name that may stand in them.
     pub fn parse(
         text: &Text,
         mut variable: impl FnMut(Symbol) -> Option<Variable>,
@@ -86,7 +86,7 @@ impl Template {
         self
     }
 
-    /// This, and then `next` as a paragraph of its own.
+    /// This template, and then `next` as a paragraph of its own.
     pub(super) fn followed_by(mut self, next: Self) -> Self {
         self.pieces.push(Piece::Words("\n\n".to_owned()));
         self.pieces.extend(next.pieces);
@@ -137,7 +137,7 @@ impl Template {
             .collect())
     }
 
-    /// Its words, if no value goes into them.
+    /// The template's text, if no value goes into it.
     pub(super) fn fixed(&self) -> Option<String> {
         self.pieces
             .iter()
@@ -150,7 +150,7 @@ impl Template {
         matches!(self.pieces.first(), Some(Piece::Words(words)) if words.starts_with(letter))
     }
 
-    /// As [`Self::fill`], unless an attribute has no value or several.
+    /// As [`Self::fill`], but gives `None` if an attribute has no value or several.
     pub(super) fn fill_exactly(
         &self,
         bindings: &Bindings,
@@ -193,7 +193,7 @@ impl Template {
         advice.finish()
     }
 
-    /// An attribute that is not known reads as its name in capitals.
+    /// The text with its values filled in. An attribute that is not known reads as its name in capitals.
     pub fn fill(&self, bindings: &Bindings, known: &impl Attributes) -> String {
         let filled = |piece: &Piece| match piece {
             Piece::Words(words) => words.clone(),

@@ -50,7 +50,7 @@ impl KnowledgeBase {
 }
 
 impl Certainty {
-    /// `form` or its negation, if this is certain either way.
+    /// `form` if the certainty is 1, its negation if it is -1, and otherwise `None`.
     pub fn claim(self, form: Form) -> Option<Form> {
         (self.abs() == Self::TRUE).then(|| if self.is_negative() { form.negated() } else { form })
     }

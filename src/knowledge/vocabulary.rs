@@ -23,13 +23,13 @@ pub(crate) fn today() -> Predicate {
 pub(crate) struct Usage {
     /// Something can make its statements true: a fact, a question, a rule or an action.
     pub defined: bool,
-    /// A question or an `if` rule can.
+    /// A question or an `if` rule can make its statements true.
     pub derived: bool,
     /// An action changes it.
     pub changed: bool,
     /// Its last argument is a value, as in `lights is dim`.
     pub attribute: bool,
-    /// It is also given its values in that form, or by a question.
+    /// The predicate is given values with `is`, or by a question.
     pub valued: bool,
     /// A Prolog file defines it, so at the prompt it is written as in Prolog.
     pub prolog: bool,
@@ -37,7 +37,7 @@ pub(crate) struct Usage {
 
 #[derive(Default)]
 pub(crate) struct Vocabulary {
-    /// In order of first mention.
+    /// Every predicate, in order of first mention.
     predicates: Vec<Predicate>,
     usage: FxHashMap<Predicate, Usage>,
     /// The arities that each name has, in order of first mention.
@@ -49,7 +49,7 @@ pub(crate) struct Vocabulary {
     by_statement: PatternIndex<QuestionId>,
     /// For the hidden predicate of each `KEY is unknown` in the rules, the name of its key.
     unanswerable: FxHashMap<Symbol, Symbol>,
-    /// The functions that give way, because the knowledge has terms of their name and arity.
+    /// The functions whose name and arity the knowledge uses for plain terms, which take precedence.
     pub(super) terms: FxHashSet<Predicate>,
     pub(super) words: Words,
     pub models: Models,

@@ -121,8 +121,8 @@ pub(super) fn detect(bytes: &[u8], is_whole: bool) -> &'static Encoding {
     }
 }
 
-/// No other text has zero bytes. In any script, UTF-16 has them in its spaces, digits, commas and
-/// line ends, and all on one side.
+/// Detects UTF-16 with no byte order mark. No other text has zero bytes, and in any script UTF-16
+/// has them in its spaces, digits, commas and line ends, all on one side.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     const SAMPLE: usize = 4096;
     let units = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;

@@ -61,7 +61,7 @@ impl Json {
     }
 }
 
-/// As one would type it at the prompt.
+/// Writes the value as one would type it at the prompt.
 impl fmt::Display for Json {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

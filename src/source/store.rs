@@ -164,7 +164,7 @@ fn usual_line_end(lines: &[&[u8]], cr: &[u8], lf: &[u8]) -> Option<&'static str>
     counts.into_iter().filter(|count| count.1 > 0).max_by_key(|count| count.1).map(|entry| entry.0)
 }
 
-/// Nothing, unless the bytes would be read back as `text`.
+/// `text` in `encoding`, or `None` if the bytes would not be read back as the same text.
 fn encode(text: &str, encoding: &'static Encoding) -> Option<Vec<u8>> {
     let bytes: Vec<u8> = if encoding == UTF_16LE {
         text.encode_utf16().flat_map(u16::to_le_bytes).collect()

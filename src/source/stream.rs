@@ -12,7 +12,7 @@ const CHUNK_BYTES: usize = 64 << 10;
 /// Gives its input as UTF-8, with `\n` for every line end.
 pub(crate) struct TextStream<R> {
     input: BufReader<R>,
-    /// There is none so long as all has been ASCII, which any encoding might have written.
+    /// `None` so long as all the input has been ASCII, which any encoding might have written.
     decoder: Option<Decoder>,
     /// Told if a code page has to be guessed, which may be far into the text.
     notify: Box<dyn FnMut(String) + Send>,
@@ -21,12 +21,12 @@ pub(crate) struct TextStream<R> {
     follows_return: bool,
     has_ended: bool,
     is_strict: bool,
-    /// Held back until the sound text before it has been taken.
+    /// A decoding error, held back until the valid text before it has been read.
     fault: Option<String>,
 }
 
 impl<R: Read> TextStream<R> {
-    /// It passes on whatever is not text, for a reader that can ask for a line again.
+    /// A stream that passes on even what is not text, for a reader that can ask for a line again.
     pub fn lenient(input: R, notify: impl FnMut(String) + Send + 'static) -> Self {
         Self {
             input: BufReader::with_capacity(CHUNK_BYTES, input),
@@ -49,7 +49,7 @@ impl<R: Read> TextStream<R> {
         Ok(stream)
     }
 
-    /// As far as it is known yet.
+    /// The format of the input, as far as it is known yet.
     pub fn format(&self) -> Format {
         let encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding);
         Format { encoding, ..Format::default() }

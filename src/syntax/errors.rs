@@ -7,7 +7,7 @@ use super::layout::{LINE_BREAK, STATEMENT_KEYWORDS};
 use super::{Located, Token, foreign};
 use crate::source::{Diagnostic, FileId, Span, closest, excerpt, listed};
 
-/// A longer list would bury the advice.
+/// The most expected tokens that a message lists. A longer list would bury the advice.
 const MAX_EXPECTED: usize = 7;
 
 const PERCENT: &str = "for a remainder write `7 mod 2`, and for a percentage `15%`, with no space";

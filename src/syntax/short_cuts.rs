@@ -11,7 +11,7 @@ use super::tree::{Expr, ExprKind};
 use crate::source::FileId;
 use crate::term::{Number, Symbol};
 
-/// Does as `general`, and faster for `X`, `dim` or `12`.
+/// Parses what `general` does, with a fast path for a single token such as `X`, `dim` or `12`.
 pub(super) fn value<'src, F: Fail<'src>>(
     file: FileId,
     general: Parse<'src, Expr, F>,
@@ -19,7 +19,7 @@ pub(super) fn value<'src, F: Fail<'src>>(
     if F::IS_EXPLAINED { general } else { leaf(file).then_ignore(stop()).or(general).boxed() }
 }
 
-/// Does as `general`, and faster for `cranks` or `parent(X, bob)`.
+/// Parses what `general` does, with a fast path for `cranks` or `parent(X, bob)`.
 pub(super) fn literal<'src, F: Fail<'src>>(
     file: FileId,
     general: Parse<'src, Expr, F>,

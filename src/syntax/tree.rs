@@ -114,7 +114,7 @@ pub(crate) struct Table {
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
     pub value: Expr,
-    /// There is none for `otherwise`.
+    /// The line's condition, or `None` for `otherwise`.
     pub condition: Option<Expr>,
     pub because: Option<Text>,
     pub span: Span,
@@ -161,7 +161,7 @@ pub(crate) enum AskKind {
 pub(crate) enum AskOption {
     Unit(Text),
     Cost(Number),
-    /// Its paragraphs.
+    /// The paragraphs of a question's help.
     Help(Vec<Text>),
     Default(Vec<Expr>),
     Require(Expr, Text),

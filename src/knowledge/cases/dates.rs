@@ -9,7 +9,7 @@ use super::{Case, Columns};
 use crate::knowledge::calendar::{DateOrder, WrittenDate};
 use crate::knowledge::{KnowledgeBase, QuestionKind};
 
-/// After so many rows it gives up, which bounds the memory.
+/// The most rows that are held back while waiting for the order of a date, which bounds the memory.
 const MAX_HELD: usize = 100_000;
 
 /// The order of each column that has shown one, by its heading.

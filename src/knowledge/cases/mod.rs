@@ -156,7 +156,7 @@ impl Cases {
         const MAX_SEARCHED: usize = 10_000;
         let (mut lines, mut searched) = (numbered_lines(input), Vec::new());
         let nesting = Arc::new(Nesting::of(&knowledge.vocabulary));
-        // Until a line names a question, the whole may have been made for other knowledge.
+        // Looks for a line that answers some question: with none, the input may be for other knowledge.
         let (mut first, mut answers_something) = (None, false);
         while !answers_something
             && searched.len() < MAX_SEARCHED
@@ -346,7 +346,7 @@ impl Columns {
 #[derive(Debug)]
 pub(crate) struct PastCases {
     pub path: PathBuf,
-    /// That its code page was guessed, unless loading the knowledge has said so.
+    /// The notice that the file's code page was guessed, unless loading the knowledge has given it.
     pub notice: Option<String>,
     pub rows: Vec<Vec<(Atom, Answer)>>,
 }

@@ -8,7 +8,7 @@ use crate::knowledge::{Answer, AnswerSource, KnowledgeBase, Question};
 use crate::source::{Json, fit};
 use crate::term::Atom;
 
-/// Enough for a column of choices. One of measurements stops there, and is read afresh.
+/// How many cell texts a column remembers: enough for choices. Further texts are read afresh each time.
 const MAX_REMEMBERED: usize = 256;
 const LONGEST_REMEMBERED: usize = 100;
 
@@ -37,7 +37,7 @@ pub(crate) struct Answers<'a> {
     cells: &'a Cells<'a>,
 }
 
-/// What the first few short texts came to.
+/// Remembers what the first few short texts of a column were read as.
 struct Memo<T>(FxHashMap<String, T>);
 
 impl<T> Memo<T> {
@@ -160,7 +160,7 @@ impl Field<'_> {
 }
 
 impl Answers<'_> {
-    /// There is none if the case has no column for `key`.
+    /// The case's answer for `key`, or `None` if it has no column for that key.
     pub fn get(self, key: &Atom) -> Option<Answer> {
         self.field(key)?.answer(self.cells)
     }

@@ -148,7 +148,7 @@ impl Value {
         matches!(self, Self::Text(_) | Self::Date(_)).then(|| self.to_string())
     }
 
-    /// There is none between values of different types.
+    /// How two values compare, or `None` if they are of different types.
     pub(super) fn order(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             (Self::Number(left), Self::Number(right)) => Some(left.compare(*right)),
@@ -160,7 +160,8 @@ impl Value {
         }
     }
 
-    /// It is null for values of different types, though anything can be compared with null itself.
+    /// FEEL's equality. It is `None` (null) across types, though anything can be compared with null
+    /// itself.
     pub(super) fn equals(&self, other: &Self) -> Option<bool> {
         match (self, other) {
             (Self::Null, _) | (_, Self::Null) | (Self::Boolean(_), Self::Boolean(_)) => {

@@ -92,8 +92,9 @@ impl Lowering<'_> {
         }
     }
 
-    /// `when count(V for fault is V) = 0 do assert fault is other` is a default. Like `unless`, it
-    /// asks whether there is a value, and not whether there might have been one.
+    /// Marks the aggregates that supply a default, as in
+    /// `when count(V for fault is V) = 0 do assert fault is other`. Like `unless`, they ask whether
+    /// there is a value, and not whether there might have been one.
     pub fn mark_defaults(&mut self, actions: &[Action]) {
         let gives = |step: &Step| {
             let asserted = actions.iter().filter(|action| !matches!(action, Action::Retract(_)));

@@ -38,7 +38,7 @@ impl Builder<'_> {
     }
 }
 
-/// In `loves(Marcus, X)`, a free `Marcus` would speak of everyone.
+/// Reports free variables that look like slips: in `loves(Marcus, X)`, `Marcus` would mean everyone.
 fn stray_variables(formula: &Wff, sentence: &Sentence) -> Vec<Diagnostic> {
     let (mut uses, mut pending) = (Vec::new(), vec![formula]);
     while let Some(formula) = pending.pop() {
@@ -116,7 +116,7 @@ impl Lowering<'_> {
             {
                 Form::Truth(truth)
             }
-            // A textbook's `P -> Q`.
+            // An unbound capital as a whole formula is a proposition, as in a textbook's `P -> Q`.
             ExprKind::Variable(name) if self.number_of(*name).is_none() => {
                 Form::Atom(Atom::new(*name, []))
             }

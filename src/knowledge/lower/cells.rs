@@ -94,13 +94,13 @@ pub(super) enum CellError {
     Date(#[from] DateError),
 }
 
-/// What is known of a column.
+/// Reads the cells of one column, using what is known of that column.
 #[derive(Clone, Copy)]
 pub(super) struct CellReader<'a> {
     pub is_statement: bool,
     pub question: Option<&'a Question>,
     pub given: Option<&'a Given>,
-    /// What the rest of the table shows.
+    /// The decimal mark, if the rest of the table shows it.
     pub mark: Option<DecimalMark>,
     pub order: Option<DateOrder>,
     /// Whether `1.200` may be 1200, as it is where spreadsheets put semicolons between cells.
@@ -116,7 +116,7 @@ pub(super) fn is_empty(cell: &str) -> bool {
 }
 
 impl CellReader<'_> {
-    /// There is none for a cell that anything passes.
+    /// Reads a tested cell. Gives `None` for a cell that any value passes, such as `-` or `any`.
     pub fn cell(&self, cell: &str) -> Result<Option<Cell>, CellError> {
         if let Some(value) = self.listed(cell) {
             return Ok(Some(Cell { is_negated: false, tests: vec![CellTest::Is(value)] }));
@@ -126,7 +126,7 @@ impl CellReader<'_> {
             return Ok(None);
         }
         let denied = ["not ", "!=", "<>", "≠"].iter().find_map(|word| after(cell, word));
-        // Among typed texts, `Not known` is one of them.
+        // For a text question, a cell such as `Not known` is a text and not a negation.
         let is_text = self.question.is_some_and(Question::takes_texts);
         let denied = denied.filter(|_| !(is_text && cell.starts_with("Not ")));
         let denied = denied.or_else(|| after(cell, "not(")?.strip_suffix(')'));
@@ -223,7 +223,7 @@ impl CellReader<'_> {
         }
     }
 
-    /// Whether its values can be numbers or dates.
+    /// Whether the column's values can be numbers or dates.
     fn is_ordered(&self) -> bool {
         self.question.is_none_or(|question| match &question.kind {
             QuestionKind::Number { .. } | QuestionKind::Date { .. } => true,
@@ -234,7 +234,7 @@ impl CellReader<'_> {
         })
     }
 
-    /// There are none if `text` does not have the form of a comparison or a range.
+    /// The limits that `text` sets, or `None` if it does not have the form of a comparison or a range.
     fn limits(&self, text: &str) -> Option<Result<Vec<(Comparison, Limit)>, CellError>> {
         let text = &in_small_letters(text);
         let sides = match range(text) {
@@ -295,7 +295,7 @@ impl CellReader<'_> {
         }
     }
 
-    /// A number or a date if it is written as one, and otherwise a text.
+    /// Reads a result cell: a number or a date if it is written as one, and otherwise a text.
     pub fn result(&self, text: &str) -> Result<Term, CellError> {
         match self.figure(text) {
             _ if is_code(text) => Ok(Term::text(text)),

@@ -52,7 +52,7 @@ fn in_statement(text: &str, span: Span) -> Vec<Diagnostic> {
     warnings
 }
 
-/// Most texts can be passed over without being cut into tokens.
+/// A quick test for a possible code, so that most texts need not be cut into tokens.
 fn has_code(text: &str) -> bool {
     let mut runs = text.as_bytes().split(|&byte| !is_in_code(byte.into()));
     runs.any(|run| {
@@ -64,7 +64,7 @@ fn is_in_code(character: char) -> bool {
     character.is_ascii_digit() || matches!(character, '-' | '/' | '.')
 }
 
-/// `007`, `2024-02-30` or `15/11/2024`.
+/// Whether `written` is a code or a date, such as `007`, `2024-02-30` or `15/11/2024`.
 fn is_code(written: &str) -> bool {
     matches!(written.as_bytes(), [b'0', b'0'..=b'9', ..]) || is_like_date(written)
 }

@@ -32,7 +32,7 @@ const MAX_LEAD_OF_TEXTS: usize = 100;
 enum Commas {
     #[default]
     Undecided,
-    /// It has a cell such as `1.200`, and none that shows what the point means.
+    /// The column has a cell such as `1.200` and none that explains the point, so other columns decide.
     AsElsewhere,
     Thousands,
     Decimals,
@@ -58,7 +58,7 @@ pub(super) struct Column {
     spellings: Spellings,
     /// The first line of each number that was written with a zero at the end of its decimals.
     trailing_zeros: FxHashMap<Term, (u64, String)>,
-    /// The decimals that were written without one, and the whole numbers if the column has codes.
+    /// The decimals written with no zero at the end, and the whole numbers if the column has codes.
     plain: FxHashSet<Term>,
 }
 
@@ -138,7 +138,7 @@ impl Column {
         let Some(value) = converted else {
             let text = Term::text(cell);
             if let Ok(whole) = cell.parse::<u32>() {
-                // Where `07` and `007` both occur, the number 7 is neither.
+                // Where `07` and `007` both occur, the number 7 stands for neither code.
                 let number = Term::whole(whole.into());
                 let known = self.spellings.padded.entry(number).or_insert(text);
                 *known = if *known == text { text } else { number };

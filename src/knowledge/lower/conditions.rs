@@ -155,7 +155,7 @@ impl Lowering<'_> {
 
     fn add_negation(&mut self, negation: Negation, subject: &Expr, span: Span) -> Lowered<()> {
         let steps = self.apart(self.body.visible.clone(), subject, |_| Ok(()))?.0;
-        // One step can be negated where it stands, if all before it is arithmetic on known values.
+        // A negation needs no helper if its subject is one step, after only arithmetic on known values.
         let (mut known, mut is_simple) = (Vec::new(), true);
         for (place, step) in steps.iter().enumerate() {
             let is_last = place + 1 == steps.len();

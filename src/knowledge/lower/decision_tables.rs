@@ -237,8 +237,8 @@ impl Builder<'_> {
         lines.into_iter().try_for_each(|line| self.add_line(id, &statement.keys, line))
     }
 
-    /// A heading names a statement or an attribute. If that has as many arguments as the result,
-    /// and none is written, it has the same ones.
+    /// Finds the statement or attribute that `heading` names. If that has as many arguments as the
+    /// table's result, and the heading writes none, it takes the result's arguments.
     fn tested_column(
         &self,
         heading: &str,
@@ -401,7 +401,7 @@ impl Builder<'_> {
         (lines, errors)
     }
 
-    /// A cell is a formula if it reads as one, and every name in it has a value.
+    /// Reads a result cell. It is a formula if it parses as one and every name in it has a value.
     fn outcome(
         &self,
         cell: &str,

@@ -16,12 +16,12 @@ use crate::term::{Atom, Predicate, Symbol};
 /// A line in any notation.
 pub(super) struct LineSyntax {
     pub conditions: Vec<Expr>,
-    /// What it gives each key of its decision, in turn.
+    /// What the line gives each key of its decision, in turn.
     pub outcomes: Vec<Outcome>,
     pub because: Option<Text>,
     pub span: Span,
     pub wording: Wording,
-    /// Whether it applies only if no earlier line does.
+    /// Whether the line applies only if no earlier line does.
     pub gives_way: bool,
 }
 
@@ -29,9 +29,9 @@ pub(super) enum Outcome {
     /// An empty cell of a table.
     Nothing,
     Truth(bool),
-    /// In this a name is a word.
+    /// A term, in which a name is just a word.
     Term(Expr),
-    /// In this a name stands for the value of an attribute.
+    /// A formula, in which a name stands for the value of an attribute.
     Formula(Expr),
 }
 
@@ -141,7 +141,8 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// In `lights if lights is dim` the word is plainly meant. In `colour otherwise` it may not be.
+    /// Warns of a value that is an attribute's name and is taken as a word, as in
+    /// `colour otherwise`. In `lights if lights is dim` the condition shows that the word is meant.
     fn doubtful_word(&self, line: &tree::Line) -> Option<Diagnostic> {
         let name = signature(&line.value).filter(|_| self.names_attribute(&line.value))?.name;
         let is_other =
@@ -155,7 +156,8 @@ impl Builder<'_> {
         })
     }
 
-    /// `incme`, among lines that give numbers.
+    /// Warns of a word that is close to an attribute's name, such as `incme`, among lines that give
+    /// numbers.
     fn misspelt_attribute(&self, line: &tree::Line, lines: &[tree::Line]) -> Option<Diagnostic> {
         let word = signature(&line.value)
             .filter(|word| word.arity == 0 && !self.names_attribute(&line.value))?

@@ -8,7 +8,8 @@ use crate::source::{Diagnostic, Sources, Span, excerpt};
 use crate::syntax::tree::ExprKind;
 use crate::term::{Date, Symbol};
 
-/// Each warning stands at `statement`, since a table has no place for a comment that allows it.
+/// Warnings for doubtful rows. Each points at `statement`, since a table has no place for a comment
+/// that allows it.
 pub(super) fn doubts(lines: &[LineSyntax], statement: Span, sources: &Sources) -> Vec<Diagnostic> {
     let shut_out =
         lines.array_windows().find(|[line, _]| line.conditions.is_empty()).map(|[_, next]| {
@@ -42,7 +43,7 @@ pub(super) fn other_unit(
     question: &Question,
     statement: Span,
 ) -> Option<Diagnostic> {
-    /// Anything longer in brackets is a remark.
+    /// The longest text in brackets that counts as a unit. Anything longer is a remark.
     const MAX_UNIT_LENGTH: usize = 3;
     let QuestionKind::Number { unit: Some(unit), .. } = &question.kind else { return None };
     let written = heading.split(['(', '[', ')', ']']).nth(1)?.trim();

@@ -25,7 +25,8 @@ impl Lowering<'_> {
         Builtin::reserved(name.as_str(), arity).or_else(yielding).filter(|_| !is_defined(arity + 1))
     }
 
-    /// The same where a term could stand too, so that more has to speak for the function.
+    /// The function that `expr` applies where a plain term could stand too. Unless it is reserved,
+    /// it must be in a rule, its arguments must fit, and the knowledge must have no such term.
     pub fn function_as_term(&self, expr: &Expr) -> Option<Function> {
         let (builtin, ExprKind::Apply(name, arguments)) = (self.function(expr)?, &expr.kind) else {
             return None;
@@ -222,7 +223,7 @@ fn negative(formula: Formula) -> Formula {
     folded(Formula::Binary(Operator::Subtract, [Formula::Term(Term::whole(0)), formula].into()))
 }
 
-/// What can be worked out now is; a fault is left for the match that meets it.
+/// Works out a constant formula at load. One that faults is kept, so that a match reports the fault.
 fn folded(formula: Formula) -> Formula {
     let constant = formula.is_flat().then(|| formula.evaluate(&Bindings::default()).ok());
     constant.flatten().map_or(formula, Formula::Term)

@@ -47,7 +47,8 @@ impl Builder<'_> {
                 let help = "name the parents before the colon: `isa bird, pet:`";
                 return refuse(format!("a slot cannot be called `{name}`"), help);
             }
-            // An object's values are all its own, so none gives way; unsure ones can stand together.
+            // An object's values never override each other, so a slot may be repeated if each is
+            // uncertain.
             let is_final = slot.condition.is_none() && (are_defaults || slot.certainty.is_none());
             if earlier
                 .insert(name, is_final)
@@ -168,7 +169,8 @@ impl Builder<'_> {
         Ok(Claim { statement, certainty: slot.certainty })
     }
 
-    /// `area is width * 2` would look for a `width` that belongs to no object, and never find one.
+    /// Refuses a slot that is named without its object. `area is width * 2` would look for a
+    /// `width` that belongs to no object, and never find one.
     fn refuse_bare_slot(&self, tested: &Atom, span: Span) -> Lowered<()> {
         let (name, slot) = (tested.name, tested.with_any_value().predicate());
         let is_defined = self.knowledge.vocabulary.usage(tested.predicate()).defined;

@@ -16,13 +16,13 @@ pub(super) struct GivenWords {
 
 #[derive(Default)]
 pub(super) struct Given {
-    /// Its words and texts, in the order written.
+    /// The attribute's words and texts, in the order written.
     pub words: Vec<Symbol>,
     exact: FxHashSet<Symbol>,
     by_folded: FxHashMap<String, Symbol>,
-    /// Whether a rule gives it a word without quotes, as one would a choice.
+    /// Whether a rule gives the attribute a word without quotes, as one would a choice.
     has_names: bool,
-    /// Whether it can have other values too, which are computed or are data.
+    /// Whether the attribute can have other values too, which are computed or are data.
     pub is_open: bool,
 }
 

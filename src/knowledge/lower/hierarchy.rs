@@ -28,12 +28,12 @@ pub(super) struct Hierarchy<'a> {
     pub objects: Vec<&'a Frame>,
     /// For each default, the next ones to be tried if it gives no value.
     farther: FxHashMap<DefaultId, Vec<DefaultId>>,
-    /// The defaults that are next for some other.
+    /// The defaults that some nearer default is tried before.
     pub overridden: FxHashSet<DefaultId>,
 }
 
 impl<'a> Hierarchy<'a> {
-    /// Whatever is refused is left out, so that the rest can still be checked.
+    /// Builds the hierarchy of frames. Whatever is refused is left out, so the rest can still be checked.
     pub fn of(
         statements: &'a [Statement],
         sources: &Sources,
@@ -167,7 +167,7 @@ impl<'a> Hierarchy<'a> {
         in_order(frame.parents.iter().filter_map(|parent| self.by_name.get(&parent.value).copied()))
     }
 
-    /// None for a second frame of the same name.
+    /// The id of `frame`, or `None` if it repeats the name of an earlier frame.
     pub fn find(&self, frame: &Frame) -> Option<FrameId> {
         self.by_name
             .get(&frame.name.value)

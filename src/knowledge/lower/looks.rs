@@ -14,7 +14,7 @@ use crate::term::{Atom, Symbol, Term};
 
 const USUAL_PATIENCE: Duration = Duration::from_secs(10);
 const SYSTEMS: [&str; 6] = ["linux", "macos", "windows", "freebsd", "openbsd", "netbsd"];
-/// What a line can say of its command.
+/// The names by which a line of a `look` refers to the results of its command.
 const RESULTS: [&str; 3] = ["status", "output", "errors"];
 
 /// The programs that take an argument as code, or as another program to run.
@@ -26,7 +26,7 @@ const INTERPRETERS: &str = "sh ash bash csh dash elvish fish ksh mksh nu rbash t
     chroot chrt taskset flock nsenter unshare script strace ltrace systemd-run arch caffeinate \
     make gmake just npm npx pnpm yarn uv uvx pipx";
 
-/// Whether `program` is such a one, in any version and from any folder.
+/// Whether `program` is one of the `INTERPRETERS`, in any version and from any folder.
 pub(crate) fn is_interpreter(program: &str) -> bool {
     let name = program.rsplit(['/', '\\']).next().unwrap_or(program).to_lowercase();
     let name = name.trim_end_matches(".exe");

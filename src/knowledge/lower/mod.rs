@@ -122,7 +122,7 @@ pub(super) fn lower(
     builder.add_guards();
     builder.refuse_disagreements();
     let Builder { mut knowledge, tested, .. } = builder;
-    // The analysis can have the memory of the syntax trees.
+    // Frees the syntax trees first, so that the analysis can reuse their memory.
     drop(statements);
     analyse(&mut knowledge, &tested, diagnostics);
     knowledge
@@ -180,7 +180,8 @@ impl Builder<'_> {
         links.first().map_or(Ok(()), |&link| self.hierarchy.refuse_link(link))
     }
 
-    /// Whether a decision gives a statement or a value hangs on the questions, so it comes after them.
+    /// Declares a decision's keys. This follows the questions, which settle whether a key is a
+    /// statement or has a value.
     fn declare_decision(&mut self, statement: &Statement) -> Lowered<()> {
         match &statement.value {
             StatementKind::Decide { key, lines } => self.declare_lines(key, lines),
@@ -221,7 +222,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Takes in the statements that speak of the facts and rules.
+    /// Lowers the statements about the facts and rules, such as the title and the goals.
     fn direct(&mut self, statement: &Statement) -> Lowered<()> {
         let knowledge = &mut self.knowledge;
         // What the main file says wins over what a file that it uses says.

@@ -22,7 +22,8 @@ pub(super) struct Parts<'a> {
     given: Vec<&'a Expr>,
     /// What is set or put in a slot: the attribute's predicate, and the value.
     assigned: Vec<(Predicate, &'a Expr)>,
-    /// The same for the lines of a `decide`, where a name may stand for a value.
+    /// What the lines of a `decide` give: the attribute's predicate, and the value, which may name
+    /// an attribute.
     decided: Vec<(Predicate, &'a Expr)>,
 }
 
@@ -121,7 +122,7 @@ fn each_part<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
     expr.children().for_each(|child| each_part(child, visit));
 }
 
-/// The name and arity of `expr`, if a function that gives way has them.
+/// The name and arity of `expr`, if they are those of a function that a term can displace.
 fn function_like(expr: &Expr) -> Option<Predicate> {
     let (ExprKind::Apply(name, arguments) | ExprKind::Structure(name, arguments)) = &expr.kind
     else {
@@ -306,7 +307,7 @@ fn value_of(statement: &Expr) -> Option<&Expr> {
 #[derive(Default)]
 pub(crate) struct Words {
     anywhere: FxHashSet<Symbol>,
-    /// As the value of an attribute.
+    /// Each attribute, with a word that it is given as its value.
     values: FxHashSet<(Predicate, Symbol)>,
     /// The attributes that take a value from a variable, and so might take any word.
     passed_on: FxHashSet<Predicate>,

@@ -15,7 +15,7 @@ use crate::source::Diagnostic;
 use crate::term::{Atom, Symbol, Term, Variable};
 
 impl Builder<'_> {
-    /// The helper that holds of the objects for which a default is overridden in this way.
+    /// The helper that is true of the objects for which the default `id` is overridden for `reason`.
     pub(super) fn override_helper(&mut self, id: DefaultId, reason: Purpose) -> Symbol {
         let name = Symbol::new(&match reason {
             Purpose::OwnValue => format!("#own.{}", self.hierarchy.slot(id).name.value),
@@ -26,14 +26,14 @@ impl Builder<'_> {
         name
     }
 
-    /// Gives those helpers their branches, once every default has its rule.
+    /// Gives the helpers of `override_helper` their branches, once every default has its rule.
     pub(super) fn add_overrides(&mut self) {
         let hierarchy = self.hierarchy;
         for id in hierarchy.defaults() {
             let Some(&rule) = self.defaults.get(&id) else { continue };
             self.add_own_value(id, rule);
-            // A slot with no `if` hides the farther ones from all the members of its frame. One
-            // with `if` does so where it gives a value, or is hidden itself.
+            // A default with no `if` overrides the farther defaults for all members of its frame. A
+            // default with `if` does so only where it gives a value, or is itself overridden.
             let mut steps = self.knowledge[self.knowledge[rule].clause].steps.clone();
             let mut ways = Vec::new();
             if hierarchy.slot(id).condition.is_none() {

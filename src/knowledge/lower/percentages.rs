@@ -1,4 +1,4 @@
-//! `ltv > 80%`, where `ltv` is asked with `unit "%"`. The answer is then 80, and the literal 0.8.
+//! Refuses `ltv > 80%` where `ltv` is asked with `unit "%"`: the answer would be 80, but `80%` is 0.8.
 
 use crate::knowledge::{Formula, KnowledgeBase, QuestionKind, Step, StepKind, Test};
 use crate::source::Diagnostic;
@@ -42,7 +42,7 @@ pub(super) fn mismatches(knowledge: &KnowledgeBase) -> Vec<Diagnostic> {
     errors
 }
 
-/// A cell of a table is read in its question's unit, so is no mistake.
+/// The error for a percentage in `step`. Tables are exempt: a cell is read in its question's unit.
 fn refusal(knowledge: &KnowledgeBase, step: &Step) -> Option<Diagnostic> {
     let words =
         knowledge.is_rule_language(step.span).then(|| tokens(knowledge.sources.text(step.span)))?;

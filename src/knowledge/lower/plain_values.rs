@@ -25,7 +25,7 @@ pub(super) fn find(knowledge: &KnowledgeBase) -> Vec<Diagnostic> {
     if !vocabulary.predicates().iter().any(|&predicate| vocabulary.usage(predicate).attribute) {
         return Vec::new();
     }
-    // Its value, and the attribute that has the same name.
+    // The value of a statement and the attribute of the same name, if there is such an attribute.
     let suspect = |statement: &Atom| {
         let value = *statement.arguments.last()?;
         let source = vocabulary.attribute_called(value)?;
@@ -139,7 +139,7 @@ fn supplied_values(knowledge: &KnowledgeBase) -> FxHashSet<(Predicate, Term)> {
     values.chain(typed).chain(choices(knowledge)).collect()
 }
 
-/// Conclusions and actions keep no places of their own, so the word is looked for in the text.
+/// Where `name` last occurs in the text of `statement`. Conclusions and actions keep no spans.
 fn last_mention(knowledge: &KnowledgeBase, name: Symbol, statement: Span) -> Span {
     let start = statement.start as usize;
     let words = tokens(knowledge.sources.text(statement));
@@ -159,7 +159,7 @@ fn compared(knowledge: &KnowledgeBase) -> impl Iterator<Item = (Term, Term, &Ste
     })
 }
 
-/// `N is limit` and `N is not limit`, where `N` is used as a number.
+/// Warns of `N is limit` and `N is not limit`, where `N` is used as a number.
 fn in_tests(knowledge: &KnowledgeBase, numeric: &FxHashSet<Predicate>) -> Vec<Diagnostic> {
     let mut numbers = FxHashSet::default();
     for (pattern, _, clause) in

@@ -129,7 +129,8 @@ Diagnostic::error(
         })
     }
 
-    /// Even a lone variable is evaluated, since it may hold a sum or something that is no number.
+    /// Lowers Prolog arithmetic. Even a lone variable is evaluated: it may hold a sum, or no number
+    /// at all.
     pub(super) fn value_of(&mut self, sum: &Expr) -> Lowered<Term> {
         if let ExprKind::Number(number) = sum.kind {
             return Ok(Term::number(number));
@@ -139,8 +140,8 @@ Diagnostic::error(
         Ok(value)
     }
 
-    /// A unification waits until it can give values. But the goals after `L = [_, _]` may never end
-    /// without it, so it is also done where it stands, by a step that promises nothing.
+    /// Lowers Prolog's `=`. The step waits until it can bind its variables, but the goals after
+    /// `L = [_, _]` may never end without it. So a copy that claims to bind nothing runs in place.
     pub(super) fn add_unification(&mut self, left: &Expr, right: &Expr, span: Span) -> Lowered<()> {
         let (left, right) = (self.term(left)?, self.term(right)?);
         if !left.is_ground() && !right.is_ground() {
@@ -150,7 +151,7 @@ Diagnostic::error(
         Ok(())
     }
 
-    /// Once the variables have values, two terms are identical just if they unify.
+    /// Lowers `==` and `\==`. Once the variables have values, two terms are identical just if they unify.
     pub(super) fn add_identity(
         &mut self,
         is: bool,
@@ -161,12 +162,13 @@ Diagnostic::error(
         let (left, right) = (self.term(left)?, self.term(right)?);
         let mut named = variables_of([left, right]);
         named.retain(|variable| self.variables[variable.index()].is_some());
-        // To differ from a name that nobody can write is a fault for a variable with no value.
+        // Checks that each variable has a value: this test faults without one, and otherwise passes.
         for &variable in &named {
             let has_value = Test::Differ(Term::variable(variable), Term::name(Symbol::CONS));
             self.push(StepKind::Test(has_value), span);
         }
-        // Unlike a unification, this is never run early to give a variable its value.
+        // Membership of a one-item list serves as the test, since a unification could be run early
+        // to bind.
         let only = Term::list(&[right], Term::NIL);
         let test = if is { Test::Member(left, only) } else { Test::NotMember(left, only) };
         let step = self.push(StepKind::Test(test), span);

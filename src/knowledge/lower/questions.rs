@@ -47,7 +47,7 @@ impl Builder<'_> {
         let mut question = Question::new(key, kind, lowering.template(&ask.text)?, span);
         question.choosing = match ask.kind {
             AskKind::SeveralText => Choosing::Typed,
-            // Its helper is made with the rules.
+            // The key is a placeholder: the real helper is made later, when the rules are lowered.
             AskKind::Found { .. } => Choosing::Found { helper: question.key.clone(), label: None },
             _ => Choosing::Listed,
         };

@@ -208,7 +208,7 @@ impl<'a> Walk<'a> {
         self.variables = after;
     }
 
-    /// There are none for a variable that has no value yet.
+    /// The forms that `value` can take, or `None` for a variable that has no value yet.
     fn forms(&self, value: Term) -> Option<Forms> {
         match value.as_variable() {
             Some(variable) => self.variables.get(&variable).cloned(),

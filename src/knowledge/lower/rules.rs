@@ -184,7 +184,8 @@ impl Lowering<'_> {
         self.add_guarded(None, &condition.conjuncts(), rest)
     }
 
-    /// The same for these parts, after a `guard` that lowering has made up and that binds nothing.
+    /// Lowers the `parts` of a condition and gives their spans. A `guard` is a made-up first step,
+    /// which binds nothing.
     pub(super) fn add_guarded(
         &mut self,
         guard: Option<(StepKind, Span)>,

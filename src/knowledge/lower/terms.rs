@@ -28,7 +28,7 @@ pub(super) struct Lowering<'a> {
     pub condition: Option<u32>,
     /// Set while lowering actions: their arithmetic is done when the rule fires, not by steps.
     pub postponed: Option<Vec<(Variable, Formula)>>,
-    /// Outside a rule, the functions that can give way always do.
+    /// Whether a rule is being lowered. Elsewhere only the reserved functions displace a plain term.
     pub is_in_rule: bool,
     /// Whether a text that spells a number counts as that number, as a command's output does.
     pub reads_figures: bool,

@@ -54,7 +54,7 @@ impl Builder<'_> {
             rest.results.iter().any(|result| result.span.range().contains(&(span.start as usize)))
         };
         let lone = lone_variables(&exprs, &rest.texts);
-        // In Prolog the caller may give it one.
+        // In Prolog a lone variable in a conclusion is allowed, since the caller may give it a value.
         let is_prolog = self.knowledge.is_prolog(condition.span);
         if let Some(&(name, span)) = lone.iter().find(|(_, span)| !is_prolog && is_concluded(*span))
         {
@@ -95,7 +95,7 @@ pub(super) fn lone_variables(exprs: &[&Expr], texts: &[&Text]) -> Vec<(Symbol, S
     all
 }
 
-/// A warning for `fault is Battery` where a pattern may well have a lone `X`, but hardly a word.
+/// Warns of `fault is Battery`: a lone variable of more than two letters was probably meant as a word.
 pub(super) fn capitalised_value(pattern: &Expr, texts: &[&Text]) -> Option<Diagnostic> {
     const LONGEST_INITIALS: usize = 2;
     let ExprKind::Relation(Relation::Is | Relation::Equals, _, value) = &pattern.kind else {

@@ -152,7 +152,7 @@ impl<R: BufRead> Survey<'_, R> {
         Ok(Some(Candidate { separator, cells, follows_gap: self.gaps[at] }))
     }
 
-    /// Of those in the row, the first that gives the right width; failing that, the commonest.
+    /// The separator of row `at`: the first in it that gives the right width, or else the commonest.
     fn separator(&mut self, at: usize) -> io::Result<char> {
         let text = outside_quotes_and_brackets(&self.rows.ahead[at].text);
         let mut present: Vec<char> =
@@ -188,7 +188,7 @@ fn stated_separator(line: &str) -> Option<char> {
     (word.eq_ignore_ascii_case("sep") && is_alone).then_some(separator)
 }
 
-/// Tabs that only pad a comma or a semicolon are left out too.
+/// `row` without what stands in quotes or brackets, or tabs that only pad a comma or a semicolon.
 fn outside_quotes_and_brackets(row: &str) -> String {
     let unquoted =
         row.split('"').enumerate().map(|(at, text)| if at % 2 == 0 { text } else { "_" });

@@ -13,9 +13,9 @@ use super::decode::read_bytes;
 use super::{SourceFile, listed, normalise};
 use markup::Archive;
 
-/// A small archive can unpack to any size.
+/// The limit on a workbook's unpacked size, since a small archive can unpack to any size.
 const MAX_UNPACKED_BYTES: u64 = 512 << 20;
-/// Counting the empty cells before the last.
+/// The most cells that a sheet may have, counting the empty ones before the last.
 const MAX_CELLS: u64 = 50_000_000;
 /// A larger merged area is no cell of a table.
 const MAX_MERGED_CELLS: u64 = 100_000;
@@ -37,7 +37,7 @@ impl SourceFile {
 }
 
 impl Sheet {
-    /// There is none unless `path` is such as `rates.xlsx` or `rates.ods#Bands`.
+    /// The sheet that `path` names, if it is such as `rates.xlsx` or `rates.ods#Bands`.
     pub fn named(path: &Path) -> Option<Self> {
         let is_workbook = |path: &Path| {
             let extension = path.extension().unwrap_or_default();
@@ -53,7 +53,7 @@ impl Sheet {
         Some(Self { path: path.to_owned(), name: Some(name.to_owned()) })
     }
 
-    /// With no name, it is the first sheet that is not hidden.
+    /// Reads the sheet as the text of a table. If none is named, it is the first that is not hidden.
     pub fn read(&self) -> io::Result<String> {
         let bytes = read_bytes(&self.path)?;
         let mut archive = opened(&bytes)?;
@@ -164,7 +164,8 @@ fn text(data: &Data, is_percentage: bool) -> Option<String> {
     (!text.trim().is_empty()).then_some(text)
 }
 
-/// To the 15 digits that a spreadsheet shows. With three places, `1.234` could be taken for 1,234.
+/// Writes a number to the 15 digits that a spreadsheet shows. Three decimal places get a fourth,
+/// since `1.234` could be taken for 1,234.
 fn figure(number: f64) -> String {
     let text = format!("{number:.14e}").parse::<f64>().unwrap_or(number).to_string();
     let is_ambiguous =

@@ -99,7 +99,7 @@ impl Reader<'_> {
         }
     }
 
-    /// The tests in the `<text>` of an element, as a list. There are none for `-`.
+    /// The tests in the `<text>` of an element, as a list, or `None` for `-`.
     pub fn unary_tests(&self, element: &Element) -> Read<Option<Literal>> {
         let text = tidied(element.text_of("text").unwrap_or_default());
         let Some(place) = element.child("text").filter(|_| !text.is_empty() && text != "-") else {

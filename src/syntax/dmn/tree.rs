@@ -189,12 +189,12 @@ impl Feel {
         }
     }
 
-    /// Such a tree must be refused, since it may have been cut short to keep it safe to walk.
+    /// Whether the tree is over the depth limit. It must then be refused, as it may have been cut short.
     pub(super) fn is_deep(&self) -> bool {
         self.depth > Self::MAX_DEPTH
     }
 
-    /// One that was not written as such.
+    /// An expression that the loader makes up, and so has no place in the text.
     pub fn of(operation: Operation, operands: impl Into<Vec<Self>>) -> Self {
         Self::new(operation, operands.into(), 0..0)
     }
@@ -211,7 +211,7 @@ impl Feel {
         })
     }
 
-    /// The same, for words that start `by` bytes later. With none, its words are left out.
+    /// This expression with its ranges shifted `by` bytes later, or emptied if `by` is `None`.
     pub(super) fn moved(mut self, by: Option<usize>) -> Self {
         self.range = by
             .filter(|_| !self.range.is_empty())

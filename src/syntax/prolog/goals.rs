@@ -129,7 +129,7 @@ fn alternatives(term: &Expr) -> Read<Expr> {
     Ok(Expr::new(any_of(branches).kind, term.span))
 }
 
-/// The branches are last first.
+/// The `or` of `branches`, which are given in reverse order.
 fn any_of(mut branches: Vec<Expr>) -> Expr {
     branches.reverse();
     let span = branches[0].span.to(branches[branches.len() - 1].span);
@@ -140,7 +140,7 @@ fn any_of(mut branches: Vec<Expr>) -> Expr {
     }
 }
 
-/// What stands before `->`. That keeps only the first solution, so there must be no second.
+/// Reads the test before `->`. Prolog keeps only its first solution, so it must not have a second.
 fn test(term: &Expr) -> Read<Expr> {
     let is_ground = |term: &Expr| term.all(&|expr| !matches!(expr.kind, ExprKind::Variable(_)));
     let members = |links| chain(term, links).into_iter().map(test).collect::<Read<Vec<Expr>>>();

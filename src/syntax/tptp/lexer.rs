@@ -73,7 +73,7 @@ fn lexer<'src>() -> impl Parser<'src, &'src str, Vec<Located<'src>>> {
         quoted('\'').map(|name| Token::Name(without_needless_quotes(name))),
         quoted('"').map(Token::Object),
         number.to_slice().map(Token::Number),
-        // What is never closed takes the rest, which is so not scanned again and again.
+        // An unclosed comment or quote takes the rest of the text, so that it is not scanned repeatedly.
         choice(["/*", "'", "\""].map(just)).then_ignore(any().repeated()).map(Token::Sign),
         connective.or(any().to_slice()).map(Token::Sign),
     ));

@@ -17,7 +17,7 @@ use grammar::Statement;
 use lexer::{Located, Token};
 
 const MAX_INCLUDE_DEPTH: usize = 32;
-/// Files that each include the next twice would otherwise take exponentially long.
+/// The limit on included files. Files that each include the next twice would take exponentially long.
 const MAX_FILES: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

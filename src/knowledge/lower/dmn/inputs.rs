@@ -12,7 +12,7 @@ use crate::term::{Atom, Number, Symbol, Term};
 /// An input, or a part of a structured one, that one question can ask for.
 pub(super) struct Leaf {
     pub name: Symbol,
-    /// Without its restrictions.
+    /// The input's type, without its restrictions.
     pub kind: Type,
     /// The unary tests of its item definition.
     allowed: Option<Literal>,
@@ -42,7 +42,7 @@ fn constant(feel: &Feel) -> Option<Term> {
     }
 }
 
-/// There are none unless every test is one value.
+/// The values that `tests` list. Empty unless every test, apart from `null`, is one constant.
 fn listed_values(tests: Option<&Literal>) -> Vec<Term> {
     let values = tests
         .iter()
@@ -79,7 +79,7 @@ impl Leaf {
         self.label = self.label.take().or(column.label.clone());
     }
 
-    /// `[0..120]`, which a question can state by itself.
+    /// The allowed values, if they are a range such as `[0..120]`, which a question can state by itself.
     fn range(&self) -> Option<(Number, Number)> {
         let [Feel { operation: Operation::Range, operands: ends, .. }] =
             &self.allowed.as_ref()?.feel.operands[..]
@@ -147,7 +147,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Allowed values that are neither choices nor a plain range, such as `> 0`.
+    /// Adds a requirement for allowed values that are neither choices nor a plain range, such as `> 0`.
     pub(super) fn require_allowed_values(&mut self, leaf: &Leaf) -> Lowered<()> {
         let id = self.knowledge.vocabulary.question_for_key(&Atom::new(leaf.name, []));
         let Some((id, allowed)) = id

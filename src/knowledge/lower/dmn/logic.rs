@@ -15,11 +15,11 @@ use crate::term::{Symbol, Term};
 
 /// How the rows of a table become rules.
 pub(super) enum Plan {
-    /// The first that applies decides, in this order.
+    /// The first row that applies decides, with the rows tried in this order.
     First(Vec<usize>),
-    /// Any that applies decides, and those that do must agree.
+    /// Any row that applies decides, and all that apply must agree.
     Agree,
-    /// Each that applies concludes `NAME row(N)`, and one more rule combines those.
+    /// Each row that applies concludes `NAME row(N)`, and one more rule combines those conclusions.
     Collect,
 }
 
@@ -262,7 +262,8 @@ impl Builder<'_> {
         self.add_line(id, &keys, line)
     }
 
-    /// `never count(V for NAME is V) > 1`. With `single`, the first value would end the search.
+    /// Adds the constraint that the rows agree: `never count(V for NAME is V) > 1`. `single` would
+    /// not do, since the first value would end the search.
     fn add_agreement(&mut self, id: DecisionId, decision: &Decision, span: Span) -> Lowered<()> {
         let value = || Expr::new(ExprKind::Variable(Symbol::new("Value")), span);
         let subject = Expr::related(named(decision.name, span), Relation::Is, value());

@@ -29,7 +29,7 @@ pub(super) struct Resolved {
 }
 
 impl Builder<'_> {
-    /// Comes first of all, since the other files may call the model's names by their aliases.
+    /// Registers the model's names. This runs first, since other files may use their aliases.
     pub(super) fn name_model(&mut self, statement: &Statement) -> Lowered<()> {
         let StatementKind::Model(model) = &statement.value else { return Ok(()) };
         let (model, leaves) = names::resolve(model, self.diagnostics)?;
@@ -80,7 +80,7 @@ impl Builder<'_> {
     fn add_alias(&mut self, name: Symbol) {
         let alias = Symbol::new(&quoting::name(name.as_str(), "value"));
         let models = &mut self.knowledge.vocabulary.models;
-        // A name that needs no alias keeps its place.
+        // A name that rules can write as it is wins over another name with the same alias.
         if alias == name {
             models.aliases.insert(alias, name);
         }
@@ -102,7 +102,7 @@ impl Builder<'_> {
             let knowledge = &mut self.knowledge;
             (knowledge.title, knowledge.about) = (model.name, model.description);
             (knowledge.has_own_goals, knowledge.goals_span) = (true, span);
-            // What no other decision needs comes first, so that only what matters to it is asked first.
+            // The decisions that no other needs are the first goals, so their questions are asked first.
             let is_needed =
                 |place: &usize| model.decisions.iter().any(|other| other.requires.contains(place));
             let mut places: Vec<usize> = (0..model.decisions.len()).collect();

@@ -29,8 +29,9 @@ impl Lowering<'_> {
         Ok(constant.unwrap_or_else(|| self.computed(formula, span)))
     }
 
-    /// A condition would fail where an attribute has no value. An aggregate waits until that is
-    /// settled, and then has a result either way.
+    /// A variable for the value of `name`, or null if it has none. A plain condition would fail
+    /// then, so this uses an aggregate, which waits until the attribute is settled and always has a
+    /// result.
     fn value_or_null(&mut self, name: Symbol, sort: Sort, span: Span) -> Lowered<Variable> {
         let key = Atom::new(name, []);
         // The plain lookups of the same rule fail for null, so the two are kept apart.
