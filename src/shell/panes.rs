@@ -191,7 +191,13 @@ fn conflicts(engine: &Engine) -> Listing {
                 Reverse(met),
                 knowledge[rule].conditions.len(),
             );
-            (conditions_met(engine, &engine.attempt(&token), rule).0 > 0).then_some((order, rule))
+            let attempt = engine.attempt(&token);
+            // While the engine is paused, a rule may have nothing in its way but that its turn has not come.
+            let has_obstacle = attempt
+                .findings
+                .iter()
+                .any(|finding| finding.bounds.is_some_and(|bounds| !bounds.is_true()));
+            (has_obstacle && conditions_met(engine, &attempt, rule).0 > 0).then_some((order, rule))
         })
         .collect();
     misses.sort();

@@ -77,6 +77,7 @@ impl Criterion {
         own.iter().copied().chain([Recency, MostConditions, Written, Position]).collect()
     }
 
+    #[inline(always)]
     fn measure(self, contender: &Contender, rank: &mut Rank) {
         let tags = || contender.tags.iter().map(|tag| tag.0 as i64);
         let newest = || tags().max().unwrap_or(0);
@@ -91,7 +92,7 @@ impl Criterion {
             Self::Chance(seed) => {
                 rank.push(scramble(rustc_hash::FxBuildHasher.hash_one((seed, contender))))
             }
-            Self::Position => rank.extend(tags()),
+            Self::Position => tags().for_each(|tag| rank.push(tag)),
             Self::Recency => {
                 rank.extend(tags());
                 rank[start..].sort_unstable_by(|a, b| b.cmp(a));

@@ -40,6 +40,8 @@ pub(super) struct Request {
 #[derive(Clone, Default)]
 pub(super) struct PlanCache {
     plans: FxHashMap<Request, Option<Arc<Plan>>>,
+    /// The latest few of those, which are found without hashing.
+    recent: Vec<(Request, Option<Arc<Plan>>)>,
     epoch: u64,
 }
 
@@ -74,8 +76,18 @@ impl PlanCache {
         }
         if std::mem::replace(&mut self.epoch, planner.memory.epoch) != self.epoch {
             self.plans.clear();
+            self.recent.clear();
         }
-        let plan = self.plans.entry(request).or_insert_with(|| planner.plan(request, bindings));
+        let place =
+            self.recent.iter().position(|(known, _)| *known == request).unwrap_or_else(|| {
+                const MAX_RECENT: usize = 4;
+                let plan =
+                    self.plans.entry(request).or_insert_with(|| planner.plan(request, bindings));
+                self.recent.truncate(self.recent.len() % MAX_RECENT);
+                self.recent.push((request, plan.clone()));
+                self.recent.len() - 1
+            });
+        let plan = &self.recent[place].1;
         if slot.as_ref().map(Arc::as_ptr) != plan.as_ref().map(Arc::as_ptr) {
             slot.clone_from(plan);
         }

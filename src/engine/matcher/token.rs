@@ -195,7 +195,7 @@ impl Token {
     }
 
     /// Puts the arguments of `statement`, as this token concludes it, into `tuple`.
-    #[inline]
+    #[inline(always)]
     pub fn fill(&self, statement: &Atom, tuple: &mut Vec<Term>) {
         tuple.clear();
         let mut is_definite = true;

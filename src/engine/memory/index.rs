@@ -36,6 +36,10 @@ impl Columns {
         Self(set)
     }
 
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }

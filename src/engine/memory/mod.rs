@@ -120,7 +120,7 @@ impl Memory {
         Some(self[id].tag).filter(|tag| tag.0 > 0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn evidence(&self, id: BeliefId) -> Option<&Evidence> {
         self[id.table].summaries[id.row.index()].has_evidence.then_some(())?;
         Some(&self.evidence[self[id].evidence?])
@@ -139,10 +139,12 @@ impl Memory {
     }
 
     /// Whether a fact, and not only a rule or an answer, speaks of it.
+    #[inline]
     pub fn is_given(&self, id: BeliefId) -> bool {
         self.evidence(id).map_or(self[id].reason.is_given(), |evidence| !evidence.given.is_empty())
     }
 
+    #[inline]
     pub fn evidence_mut(&mut self, id: BeliefId) -> Option<&mut Evidence> {
         let evidence = self[id].evidence?;
         Some(&mut self.evidence[evidence])

@@ -45,7 +45,12 @@ impl Network {
     pub fn commit(&mut self) {
         for at in 0..self.matcher.memory.uncommitted().len() {
             let id = self.matcher.memory.uncommitted()[at].belief;
-            let standing = self.standing(id, &self.weight(id, |_| true));
+            let standing = match self.matcher.memory.evidence(id) {
+                Some(_) => self.standing(id, &self.weight(id, |_| true)),
+                None => (self.matcher.memory.strength(id) >= Strength::True
+                    && self.matcher.memory.kind(id).is_visible())
+                .then_some(false),
+            };
             let memory = &mut self.matcher.memory;
             if standing != memory.tag(id).map(|_| memory[id].denied) {
                 memory.stamp(id, standing);

@@ -5,9 +5,9 @@
 //! (DRed; Gupta, Mumick and Subrahmanian, 1993). A belief that is certain remembers one match as its
 //! witness, so only the fall of that one disturbs it.
 
-use super::Network;
 use super::commit::Fault;
-use super::queue::{Listener, Phase, Purpose, Run, Work};
+use super::queue::{Listener, Phase, Purpose, Rise, Run, Work};
+use super::{AlphaNetwork, Network};
 use crate::engine::arena::Id;
 use crate::engine::limits::{Budget, Resource};
 use crate::engine::matcher::{Access, Join, Origin, Reader, Site, Suspicion, Unstored, View};
@@ -18,6 +18,14 @@ use crate::term::{self};
 /// A join stops to look at the limits, and to hand over its calls, after so many steps.
 const SLICE: u64 = 4096;
 
+/// What a join is to be run for.
+enum Origins {
+    /// Just this call, or with none the clause running forward.
+    Only(Option<Origin>),
+    /// Whatever the clause runs for that agrees with the join's hints.
+    Agreeing,
+}
+
 impl Network {
     /// Does a piece of work that needs a join.
     pub(super) fn deduce(&mut self, work: Work, budget: &mut Budget) {
@@ -25,115 +33,144 @@ impl Network {
             return self.run(run, budget);
         }
         let mut run = self.spare_run.take().unwrap_or_default();
-        run.purpose = Purpose::Derive;
-        let is_wanted = self.set_up(work, &mut run, budget).is_some();
+        let wanted = self.prepare(work, &mut run.join, budget);
         // The calls of a revision are made with those of the join, so that it does not take them as complete.
         if let Some(reviser) =
             self.reviser.as_mut().filter(|reviser| !reviser.report.calls.is_empty())
         {
             run.join.report.calls.append(&mut reviser.report.calls);
         }
-        if is_wanted {
-            return self.run(run, budget);
+        let Some((origins, purpose)) = wanted else {
+            self.hand_over(&mut run.join);
+            return self.spare_run = Some(run);
+        };
+        let (clause, join) = (run.join.token.clause, &mut run.join);
+        let is_production = self.is_production(clause);
+        (run.purpose, join.makes_calls) = (purpose, purpose != Purpose::Withdraw || is_production);
+        if is_production {
+            join.length = self.steps_to_last_call(clause);
         }
-        self.hand_over(&mut run.join);
-        self.spare_run = Some(run);
+        match origins {
+            Origins::Only(origin) => run.origins.push(origin),
+            Origins::Agreeing => run.origins.extend(join.origins(&self.matcher).into_iter().rev()),
+        }
+        self.run(run, budget);
     }
 
-    /// Says what `run` is to look for. None if there is nothing.
-    fn set_up(&mut self, work: Work, run: &mut Run, budget: &mut Budget) -> Option<()> {
-        let (join, now) = (&mut run.join, View::Possible(self.serial));
-        // It is `None` if the clause is to run for whatever agrees with the hints.
-        let mut origin: Option<Option<Origin>> = None;
+    /// Tells `join` what to look for. None if the work turns out to need no join.
+    fn prepare(
+        &mut self,
+        work: Work,
+        join: &mut Join,
+        budget: &mut Budget,
+    ) -> Option<(Origins, Purpose)> {
+        let now = View::Possible(self.serial);
         match work {
-            Work::Start(clause, call) => {
+            Work::Start(clause, origin) => {
                 self.mark_as_started(clause);
                 join.prepare(&self.matcher, clause, now);
-                origin = Some(call);
+                Some((Origins::Only(origin), Purpose::Derive))
             }
             Work::Wake(id) => {
                 self.matcher.calls.set_suspended(id, false);
                 let consumer = self.matcher.calls.consumer(id);
                 join.prepare(&self.matcher, consumer.site.root, now);
                 join.expect_bindings(&self.matcher, &consumer.values);
-                origin = Some(consumer.origin);
+                let origins = Origins::Only(consumer.origin);
                 self.revise_tokens(join, Some(budget));
-            }
-            Work::Rise { reader, belief, serial, is_news, was_open } => {
-                let site = self.take_up(reader, Phase::Match, belief);
-                // The row has risen again since, and that will be heard of too.
-                let is_stale = site.is_seed() && self.matcher.memory[belief].serial != serial;
-                let view = if site.is_seed() { View::Possible(serial) } else { now };
-                join.prepare(&self.matcher, site.root, view);
-                let state = &mut self.clauses[site.root.0 as usize];
-                state.joined_at = if is_stale { self.serial.0 } else { state.joined_at };
-                let (info, has_missed_it) =
-                    (self.matcher.program.clause(site.root), state.joined_at >= serial.0);
-                let stores_all = info.unstored != Unstored::All
-                    && !info.may_stand_in
-                    && !self.matcher.knowledge[site.root].is_branch;
-                origin = self.aim(join, reader, belief).filter(|_| !is_stale)?;
-                self.revise_tokens(join, Some(budget));
-                (!was_open || !site.is_seed() || !stores_all || has_missed_it).then_some(())?;
-                run.purpose = if is_news { Purpose::Derive } else { Purpose::Rederive(None) };
-            }
-            Work::Fall { reader, belief } => {
-                let site = self.take_up(reader, Phase::Fall, belief);
-                let info = self.matcher.program.clause(site.root);
-                let least = if info.unstored == Unstored::All {
-                    Strength::NotTrue
-                } else {
-                    Strength::Certain
-                };
-                // A production stores no tokens, whose revision would make the calls that a bracket now needs.
-                let needs_calls = !site.is_seed() && self.is_production(site.root);
-                join.prepare(
-                    &self.matcher,
-                    site.root,
-                    if needs_calls { now } else { View::Past(least) },
-                );
-                origin = self.aim(join, reader, belief)?;
-                self.revise_tokens(join, None);
-                (needs_calls || self.has_unstored(site.root)).then_some(())?;
-                run.purpose = Purpose::Withdraw;
-            }
-            Work::Rederive(clause, conclusion, belief) => {
-                let state = &mut self.clauses[clause.0 as usize];
-                (state.rederiving_cost != u64::MAX
-                    && self.matcher.memory.strength(belief) != Strength::Certain)
-                    .then_some(())?;
-                join.prepare(&self.matcher, clause, now);
-                // Where a conclusion's values do not lead back to its premises, one join for all is cheaper.
-                if state.rederiving_cost > state.cost + SLICE {
-                    (state.rederiving_cost, run.purpose) = (u64::MAX, Purpose::Rederive(None));
-                } else {
-                    let head =
-                        &self.matcher.knowledge[clause].conclusions[conclusion as usize].statement;
-                    join.expect(&head.arguments, self.matcher.memory.tuple(belief)).then_some(())?;
-                    (join.guarded_from, run.purpose) =
-                        (Some(u32::MAX), Purpose::Rederive(Some(belief)));
-                }
+                Some((origins, Purpose::Derive))
             }
             Work::Rematch(clause, values) => {
                 join.prepare(&self.matcher, clause, now);
                 join.expect_bindings(&self.matcher, &values);
-                run.purpose = Purpose::Rederive(None);
+                Some((Origins::Agreeing, Purpose::Rederive(None)))
             }
-            _ => return None,
-        }
-        let clause = join.token.clause;
-        join.makes_calls = run.purpose != Purpose::Withdraw || self.is_production(clause);
-        if self.is_production(clause) {
-            join.length = self.steps_to_last_call(clause);
-        }
-        match origin {
-            Some(origin) => run.origins.push(origin),
-            None if self.matcher.knowledge[clause].direction == Direction::Forward => {
-                run.origins.push(None)
+            Work::Rise(rise) => self.prepare_rise(rise, join, budget),
+            Work::Fall(listener, belief) => self.prepare_fall(listener, belief, join),
+            Work::Rederive(clause, conclusion, belief) => {
+                self.prepare_rederiving(clause, conclusion, belief, join)
             }
-            None => run.origins.extend(join.origins(&self.matcher).into_iter().rev()),
+            _ => None,
         }
-        Some(())
+    }
+
+    /// Revises the stored tokens of a row that has risen, and looks for new ones.
+    fn prepare_rise(
+        &mut self,
+        rise: Rise,
+        join: &mut Join,
+        budget: &mut Budget,
+    ) -> Option<(Origins, Purpose)> {
+        let site = self.take_up(rise.listener, Phase::Match, rise.belief);
+        let state = &mut self.clauses[site.root.0 as usize];
+        if site.is_seed() && self.matcher.memory[rise.belief].serial != rise.serial {
+            // The row has risen again since. That rise is on the queue too, and must now do the join.
+            state.joined_at = self.serial.0;
+            return None;
+        }
+        // If the row's tokens are all stored, revising them is enough, unless another join has passed it over.
+        let info = self.matcher.program.clause(site.root);
+        let stores_all = info.unstored != Unstored::All
+            && !info.may_stand_in
+            && !self.matcher.knowledge[site.root].is_branch;
+        let has_no_new_tokens =
+            rise.was_open && site.is_seed() && stores_all && state.joined_at < rise.serial.0;
+        join.prepare(
+            &self.matcher,
+            site.root,
+            View::Possible(if site.is_seed() { rise.serial } else { self.serial }),
+        );
+        let origins = self.aim(join, site, rise.listener, rise.belief)?;
+        self.revise_tokens(join, Some(budget));
+        (!has_no_new_tokens).then_some((
+            origins,
+            if rise.is_news { Purpose::Derive } else { Purpose::Rederive(None) },
+        ))
+    }
+
+    /// Revises the stored tokens of a row that has fallen, and looks for the unstored ones that it had.
+    fn prepare_fall(
+        &mut self,
+        listener: Listener,
+        belief: BeliefId,
+        join: &mut Join,
+    ) -> Option<(Origins, Purpose)> {
+        let site = self.take_up(listener, Phase::Fall, belief);
+        // A production stores no tokens, whose revision would make the calls that a bracket now needs.
+        let needs_calls = !site.is_seed() && self.is_production(site.root);
+        let view = match self.matcher.program.clause(site.root).unstored {
+            _ if needs_calls => View::Possible(self.serial),
+            Unstored::All => View::Past(Strength::NotTrue),
+            Unstored::Certain | Unstored::None => View::Past(Strength::Certain),
+        };
+        join.prepare(&self.matcher, site.root, view);
+        let origins = self.aim(join, site, listener, belief)?;
+        self.revise_tokens(join, None);
+        (needs_calls || self.has_unstored(site.root)).then_some((origins, Purpose::Withdraw))
+    }
+
+    /// Looks for another match of `clause` that concludes a belief, unless that is certain again.
+    fn prepare_rederiving(
+        &mut self,
+        clause: ClauseId,
+        conclusion: u32,
+        belief: BeliefId,
+        join: &mut Join,
+    ) -> Option<(Origins, Purpose)> {
+        let state = &mut self.clauses[clause.0 as usize];
+        if state.has_rederived_all || self.matcher.memory.strength(belief) == Strength::Certain {
+            return None;
+        }
+        join.prepare(&self.matcher, clause, View::Possible(self.serial));
+        // Where a conclusion's values do not lead back to its premises, one join for all is cheaper.
+        if state.rederiving_cost > state.cost + SLICE {
+            state.has_rederived_all = true;
+            return Some((Origins::Agreeing, Purpose::Rederive(None)));
+        }
+        let head = &self.matcher.knowledge[clause].conclusions[conclusion as usize].statement;
+        join.guarded_from = Some(u32::MAX);
+        join.expect(&head.arguments, self.matcher.memory.tuple(belief))
+            .then_some((Origins::Agreeing, Purpose::Rederive(Some(belief))))
     }
 
     fn is_production(&self, clause: ClauseId) -> bool {
@@ -170,40 +207,43 @@ impl Network {
     }
 
     /// Notes that a change is no longer on the queue, and gives its site.
-    fn take_up(&mut self, reader: Listener, phase: Phase, belief: BeliefId) -> Site {
-        let site = self.site_of(reader);
+    #[inline]
+    fn take_up(&mut self, listener: Listener, phase: Phase, belief: BeliefId) -> Site {
+        let site = match listener {
+            Listener::Consumer(id) => self.matcher.calls.consumer(id).site,
+            Listener::Site(id) => {
+                self.alpha.get_or_init(|| AlphaNetwork::of(&self.matcher)).sites[id.index()]
+            }
+        };
         if !site.is_seed() {
-            self.queued.remove(&(reader, phase, self.matcher.shared_values(site, belief)));
+            self.queued.remove(&(listener, phase, self.matcher.shared_values(site, belief)));
         }
         site
     }
 
-    fn site_of(&self, reader: Listener) -> Site {
-        match (reader, self.alpha.get()) {
-            (Listener::Consumer(id), _) => self.matcher.calls.consumer(id).site,
-            (Listener::Site(id), alpha) => {
-                alpha.expect("a site is heard of only through the alpha network").sites[id.index()]
-            }
-        }
-    }
-
-    /// Narrows `join` to the tokens that `belief` bears on, if there can be any. For a consumer, gives
-    /// the origin that it was running for.
+    /// Narrows `join` to the tokens that `belief` bears on. None if there can be none.
+    #[inline]
     fn aim(
         &self,
         join: &mut Join,
-        reader: Listener,
+        site: Site,
+        listener: Listener,
         belief: BeliefId,
-    ) -> Option<Option<Option<Origin>>> {
-        let consumer = match reader {
-            Listener::Consumer(id) => Some(self.matcher.calls.consumer(id)),
-            Listener::Site(_) => None,
+    ) -> Option<Origins> {
+        let origins = match listener {
+            Listener::Consumer(id) => {
+                let consumer = self.matcher.calls.consumer(id);
+                join.expect_bindings(&self.matcher, &consumer.values);
+                Origins::Only(consumer.origin)
+            }
+            Listener::Site(_)
+                if self.matcher.knowledge[site.root].direction == Direction::Forward =>
+            {
+                Origins::Only(None)
+            }
+            Listener::Site(_) => Origins::Agreeing,
         };
-        consumer
-            .into_iter()
-            .for_each(|consumer| join.expect_bindings(&self.matcher, &consumer.values));
-        join.expect_row(&self.matcher, self.site_of(reader), belief)
-            .then_some(consumer.map(|consumer| consumer.origin))
+        join.expect_row(&self.matcher, site, belief).then_some(origins)
     }
 
     /// Takes a run through one slice of its steps. If there is more, it goes back on the queue.

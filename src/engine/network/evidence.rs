@@ -275,9 +275,16 @@ impl Network {
     /// Weighs a belief at once where that is safe and cheap, so that facts get their time tags in the
     /// order in which they come.
     pub(super) fn weigh_soon(&mut self, id: BeliefId) {
-        let evidence = self.evidence(id);
-        let limit = if evidence.in_loop.is_some() { 0 } else { MANY_SUPPORTS };
-        if evidence.supports.len() > limit { self.queue_belief(id) } else { self.reweigh(id) }
+        // A support from inside a loop may be one that has yet to fall.
+        let is_in_loop =
+            |support: &Support| self.matcher.knowledge[self.matches[support.by].clause].in_loop;
+        let supports =
+            self.matcher.memory.evidence(id).map_or(&[][..], |evidence| &evidence.supports);
+        if supports.len() > MANY_SUPPORTS || supports.iter().any(is_in_loop) {
+            self.queue_belief(id)
+        } else {
+            self.reweigh(id)
+        }
     }
 }
 

@@ -43,7 +43,7 @@ use crate::term::{self, Arguments, Atom, Term};
 use aggregate::Tally;
 use attributes::Attribute;
 use matches::Matches;
-use queue::{Listener, Phase, Queue, Run, SiteId, Work};
+use queue::{Listener, Phase, Queue, Rise, Run, SiteId, Work};
 
 #[derive(Clone)]
 pub(super) struct Network {
@@ -99,9 +99,11 @@ struct ClauseState {
     has_unstored: bool,
     /// The latest serial when it was last joined. That join may have passed over rows up to there.
     joined_at: u64,
-    /// The steps that its joins have taken, and those spent in deriving single beliefs again.
+    /// The steps that its joins have taken, and those spent lately in deriving single beliefs again.
     cost: u64,
     rederiving_cost: u64,
+    /// Whether one join has derived again all the beliefs that are waiting for that.
+    has_rederived_all: bool,
 }
 
 /// How far [`Network::propagate`] got.
@@ -270,7 +272,7 @@ impl Network {
                     || queued.insert((reader, phase, matcher.shared_values(site, belief)))
             };
             if weakens && is_new(Phase::Fall) {
-                queue.push(level, Phase::Fall, Work::Fall { reader, belief });
+                queue.push(level, Phase::Fall, Work::Fall(reader, belief));
             }
             if strengthens && is_new(Phase::Match) {
                 let is_news = if site.is_negated {
@@ -281,13 +283,13 @@ impl Network {
                 queue.push(
                     level,
                     Phase::Match,
-                    Work::Rise {
-                        reader,
+                    Work::Rise(Rise {
+                        listener: reader,
                         belief,
                         serial: record.serial,
                         is_news,
                         was_open: !old.is_false(),
-                    },
+                    }),
                 );
             }
         };

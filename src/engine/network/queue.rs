@@ -15,20 +15,9 @@ id!(SiteId);
 pub(super) enum Work {
     /// Joins a clause for the first time, forward or for a call.
     Start(ClauseId, Option<Origin>),
-    /// A row has changed in a way that may strengthen the tokens that read it. It is news unless
-    /// they may have been true before. If it was open, they are all known already.
-    Rise {
-        reader: Listener,
-        belief: BeliefId,
-        serial: Serial,
-        is_news: bool,
-        was_open: bool,
-    },
-    /// The same, for the worse.
-    Fall {
-        reader: Listener,
-        belief: BeliefId,
-    },
+    Rise(Rise),
+    /// A row has changed in a way that may weaken the tokens that read it.
+    Fall(Listener, BeliefId),
     /// A consumer whose call has now been answered.
     Wake(ConsumerId),
     /// Looks for another match of this conclusion of a clause, for a belief that has lost one.
@@ -44,6 +33,18 @@ pub(super) enum Work {
     /// A question whose words name attributes, or that has requirements.
     Wording(AttributeId),
     Tally(CallId),
+}
+
+/// A row has changed in a way that may strengthen the tokens that read it.
+#[derive(Clone, Copy)]
+pub(super) struct Rise {
+    pub listener: Listener,
+    pub belief: BeliefId,
+    pub serial: Serial,
+    /// Whether a token that is true now cannot have been so before, and therefore fires.
+    pub is_news: bool,
+    /// Whether the row was already possible, so that its tokens have all been found before.
+    pub was_open: bool,
 }
 
 /// Who hears of a change: a condition, or a join that waits on a call.
@@ -64,12 +65,12 @@ pub(super) struct Run {
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Purpose {
-    /// The true ones fire.
+    /// The tokens are new, and the true ones fire.
     #[default]
     Derive,
-    /// They have fired before. It can stop once this belief is certain.
+    /// The true tokens have fired before. The join can stop once this belief is certain.
     Rederive(Option<BeliefId>),
-    /// What rested on them is taken back.
+    /// The tokens may have weakened, and what rested on them is taken back.
     Withdraw,
 }
 
@@ -130,7 +131,7 @@ impl Queue {
         self.list_for(level, phase).push_front(work);
     }
 
-    /// The level of the first work, and whether that is a firing.
+    /// The level and the phase of the first work.
     #[inline]
     pub fn first(&mut self) -> Option<(Level, Phase)> {
         const ALL: [Phase; PHASES] =

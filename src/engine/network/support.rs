@@ -55,6 +55,7 @@ impl Network {
     }
 
     /// The row for one of the conclusions of `token`. Either way, its tuple is left in `self.tuple`.
+    #[inline(always)]
     fn find_conclusion(&mut self, token: &Token, conclusion: usize) -> Option<BeliefId> {
         let Self { matcher, tuple, .. } = self;
         token.fill(&matcher.knowledge[token.clause].conclusions.get(conclusion)?.statement, tuple);
@@ -167,7 +168,7 @@ impl Network {
         for (clause, conclusion) in makers {
             let state = &mut self.clauses[clause.0 as usize];
             if state.has_unstored {
-                state.rederiving_cost = 0;
+                (state.rederiving_cost, state.has_rederived_all) = (0, false);
                 self.queue.push(
                     knowledge[clause].level,
                     Phase::Match,

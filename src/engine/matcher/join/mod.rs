@@ -221,13 +221,14 @@ impl Default for Join {
 
 impl Join {
     /// Turns to `clause`, with no hints. It must then be [started](Self::start).
+    #[inline]
     pub fn prepare(&mut self, matcher: &Matcher, clause: ClauseId, view: View) {
         (self.token.clause, self.view, self.seed) = (clause, view, None);
         self.stop_before = None;
         (self.length, self.makes_calls, self.state) = (u32::MAX, false, State::Finished);
         self.guarded_from = (view != View::All).then_some(0);
         self.hints.clear();
-        self.hints.resize(matcher.knowledge.rule_of(clause).variables.len(), Term::WILD);
+        self.hints.extend(matcher.knowledge.rule_of(clause).variables.iter().map(|_| Term::WILD));
     }
 
     /// Wants only the tokens in which `pattern` comes to `values`. Says whether there can be any.
@@ -340,10 +341,16 @@ impl Join {
             hinted: 0,
             guarded_from: self.guarded_from,
         };
-        for (number, &hint) in (0..64).zip(&self.hints) {
-            request.hinted |= u64::from(hint != Term::WILD) << number;
-            request.bound |=
-                u64::from(!is_forward && bindings.value(Variable(number)).is_ground()) << number;
+        request.hinted = Columns::of(&self.hints, |hint| hint != Term::WILD).bits();
+        // What the caller has bound is on the trail, unless it took more than plain values.
+        for &variable in &self.trail {
+            request.bound |= match variable {
+                SAVED => (0..64)
+                    .take(self.hints.len())
+                    .filter(|&number| bindings.value(Variable(number)).is_ground())
+                    .fold(0, |set, number| set | 1 << number),
+                _ => 1_u64.checked_shl(variable.0).unwrap_or(0),
+            };
         }
         self.plans.fetch(
             &Planner { knowledge, program, memory },
