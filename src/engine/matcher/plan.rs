@@ -207,11 +207,15 @@ impl Planner<'_> {
         }
         // So little work is not worth leaving the written order for.
         const NEGLIGIBLE: f64 = 32.0;
+        // The estimates are rough, so the author's first condition stays first unless another is plainly better.
+        const AUTHORS_ADVANTAGE: f64 = 3.0;
         let is_written = order.iter().eq(candidates.iter().map(|candidate| &candidate.number));
-        Some((
-            if is_written && request.hinted == 0 && cost < NEGLIGIBLE { 0.0 } else { cost },
-            order,
-        ))
+        let cost = match first {
+            _ if is_written && request.hinted == 0 && cost < NEGLIGIBLE => 0.0,
+            0 if request.hinted == 0 => cost / AUTHORS_ADVANTAGE,
+            _ => cost,
+        };
+        Some((cost, order))
     }
 
     /// How many ways a step is expected to hold. A mere filter gets a figure below zero, the lower
