@@ -172,7 +172,7 @@ impl Engine {
                 self.network.exceed(resource, clause);
                 None
             });
-            if self.network.exceeded.is_some() {
+            if self.network.exceeded.is_some() || self.network.has_work() {
                 continue;
             } else if let Some(&contradiction) = self.network.contradictions().first() {
                 return Some(Stop::Contradiction(contradiction));
@@ -205,7 +205,8 @@ impl Engine {
         self.next_strategy
             .take()
             .map_or(Ok(()), |strategy| agenda.set_strategy(&network.matcher, strategy))?;
-        let is_stopped = network.history.is_halted || !network.contradictions().is_empty();
+        let is_stopped =
+            network.history.is_halted || network.has_work() || !network.contradictions().is_empty();
         let best = if is_stopped { None } else { agenda.select(&network.matcher)? };
         network.steps += std::mem::take(&mut agenda.join.report.steps);
         agenda.join.report.faults.drain(..).for_each(|suspicion| network.examine(suspicion));

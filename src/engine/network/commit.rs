@@ -3,6 +3,7 @@
 
 use super::Network;
 use super::matches::TokenId;
+use super::queue::{Phase, Work};
 use crate::engine::bounds::Bounds;
 use crate::engine::matcher::{CallId, ConsumerId, Reader, View};
 use crate::engine::memory::{AttributeId, BeliefId, MatchId, Strength};
@@ -139,9 +140,15 @@ impl Network {
             }
         }
         const SLACK: usize = 256;
-        if self.matcher.calls.consumer_count() > 2 * self.pending.consumers_after_purge + SLACK {
+        if self.matcher.calls.consumer_count() > 2 * self.pending.consumers_after_purge + SLACK
+            && !self.has_work()
+        {
             self.drop_dead_consumers();
         }
+    }
+
+    pub fn has_work(&self) -> bool {
+        self.queue.len > 0
     }
 
     fn drop_dead_tokens(&mut self) {
@@ -149,6 +156,15 @@ impl Network {
         for id in std::mem::take(&mut self.pending.weakened) {
             let Some(stored) = self.matches.tokens.get(id) else { continue };
             weakened.push(stored.of);
+            // A stand-in that has been true and is open again is needed again.
+            let (knowledge, token) = (&self.matcher.knowledge, &stored.token);
+            if stored.is_superseded && !token.bounds.is_true() && token.is_alive(knowledge) {
+                self.queue.push(
+                    knowledge[token.clause].level,
+                    Phase::Match,
+                    Work::Rematch(token.clause, token.bindings.clone().into()),
+                );
+            }
             if stored.bounds() == Bounds::FALSE || !stored.token.is_alive(&self.matcher.knowledge) {
                 self.matches.remove_token(id);
             }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::engine::arena::{Arena, hash, id};
 use crate::engine::bounds::Bounds;
-use crate::engine::matcher::{End, Token};
+use crate::engine::matcher::Token;
 use crate::engine::memory::{BeliefId, MatchId, TimeTag};
 use crate::knowledge::{ClauseId, KnowledgeBase};
 use crate::term::{Arguments, Term, Variable};
@@ -41,6 +41,9 @@ pub(in crate::engine) struct Stored {
     pub of: MatchId,
     /// Its place in the order of creation.
     pub serial: u64,
+    /// Set once a stand-in has been true, and so has given way to the real tokens. It stays set while a
+    /// loop is derived again, or its going and coming would keep that loop from ending.
+    pub is_superseded: bool,
 }
 
 type TokensByValue = FxHashMap<Term, SmallVec<[TokenId; 2]>>;
@@ -78,13 +81,8 @@ impl Match {
 }
 
 impl Stored {
-    /// A stand-in that is true has given way to the real tokens.
     pub fn bounds(&self) -> Bounds {
-        if self.token.end == End::StandIn && self.token.bounds.is_true() {
-            Bounds::FALSE
-        } else {
-            self.token.bounds
-        }
+        if self.is_superseded { Bounds::FALSE } else { self.token.bounds }
     }
 }
 
@@ -166,7 +164,7 @@ impl Matches {
         });
         self.tokens_made += 1;
         self.size += room_of(&token);
-        let id = tokens.add(Stored { token, of, serial: self.tokens_made });
+        let id = tokens.add(Stored { token, of, serial: self.tokens_made, is_superseded: false });
         self.token_table
             .insert_unique(token_hash(&tokens[id].token), id, |&id| token_hash(&tokens[id].token));
         matches[of].tokens.push(id);

@@ -247,6 +247,8 @@ impl Network {
             if !reviser.revise(&self.matcher, &mut stored.token) {
                 continue;
             }
+            stored.is_superseded |=
+                stored.token.end == End::StandIn && stored.token.bounds.is_true();
             // A join stops at the first certain row of those that are all alike to it.
             if were_certain & !certain(&stored.token) != 0 {
                 self.queue.push(
