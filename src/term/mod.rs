@@ -233,6 +233,12 @@ impl Term {
         self.tag() < COMPOUND || self.is_ground() && !self.has_wild()
     }
 
+    /// This value if it is definite, and otherwise the wild one, which stands for any.
+    #[inline]
+    pub fn or_wild(self) -> Self {
+        if self.is_definite() { self } else { Self::WILD }
+    }
+
     /// Whether this is a name or a number.
     #[inline]
     pub fn is_atomic(self) -> bool {

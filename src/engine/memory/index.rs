@@ -78,9 +78,7 @@ impl Columns {
     /// counts as wild, so that all such rows can be found with one more look-up.
     #[inline]
     pub fn key(self, values: &[Term]) -> impl Iterator<Item = Term> {
-        self.iter()
-            .map(|column| Some(values[column]).filter(|value| value.is_definite()))
-            .map(|value| value.unwrap_or(Term::WILD))
+        self.iter().map(|column| values[column].or_wild())
     }
 }
 

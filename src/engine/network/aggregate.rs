@@ -301,7 +301,7 @@ impl Network {
             let result = self
                 .result(call, &mut projection, &mut tally.groups[place], &tally.strays)
                 .unwrap_or_else(|fault| {
-                    self.defer_fault(commit::Fault {
+                    self.defer_fault(commit::DeferredFault {
                         call,
                         rule: self.matcher.knowledge[info.branch].rule,
                         span: info.span,

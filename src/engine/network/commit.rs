@@ -7,7 +7,7 @@ use super::queue::{Phase, Work};
 use crate::engine::bounds::Bounds;
 use crate::engine::matcher::{CallId, ConsumerId, Reader, View};
 use crate::engine::memory::{AttributeId, BeliefId, MatchId, Strength};
-use crate::knowledge::{self, RuleId};
+use crate::knowledge::{Fault, RuleId};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,11 +22,11 @@ pub(crate) enum Contradiction {
 
 /// A fault met in answering a call. It counts only once a token that is true has made that call.
 #[derive(Clone)]
-pub(super) struct Fault {
+pub(super) struct DeferredFault {
     pub call: CallId,
     pub rule: RuleId,
     pub span: Span,
-    pub fault: knowledge::Fault,
+    pub fault: Fault,
 }
 
 /// What to look at again when the network is quiet.
@@ -34,7 +34,7 @@ pub(super) struct Fault {
 pub(super) struct Pending {
     pub weakened: Vec<TokenId>,
     pub suspects: Vec<Contradiction>,
-    faults: Vec<Fault>,
+    faults: Vec<DeferredFault>,
     consumers_after_purge: usize,
 }
 
@@ -46,12 +46,7 @@ impl Network {
     pub fn commit(&mut self) {
         for at in 0..self.matcher.memory.uncommitted().len() {
             let id = self.matcher.memory.uncommitted()[at].belief;
-            let standing = match self.matcher.memory.evidence(id) {
-                Some(_) => self.standing(id, &self.weight(id, |_| true)),
-                None => (self.matcher.memory.strength(id) >= Strength::True
-                    && self.matcher.memory.kind(id).is_visible())
-                .then_some(false),
-            };
+            let standing = self.standing(id, &self.weight(id, |_| true));
             let memory = &mut self.matcher.memory;
             if standing != memory.tag(id).map(|_| memory[id].denied) {
                 memory.stamp(id, standing);
@@ -84,7 +79,7 @@ impl Network {
         &self.pending.suspects
     }
 
-    pub(super) fn defer_fault(&mut self, fault: Fault) {
+    pub(super) fn defer_fault(&mut self, fault: DeferredFault) {
         const MAX_DEFERRED: usize = 100;
         let alike = || self.pending.faults.iter().filter(|known| known.span == fault.span);
         if alike().count() < MAX_DEFERRED && alike().all(|known| known.call != fault.call) {

@@ -5,7 +5,7 @@
 //! (DRed; Gupta, Mumick and Subrahmanian, 1993). A belief that is certain remembers one match as its
 //! witness, so only the fall of that one disturbs it.
 
-use super::commit::Fault;
+use super::commit::DeferredFault;
 use super::queue::{Listener, Phase, Purpose, Rise, Run, Work};
 use super::{AlphaNetwork, Network};
 use crate::engine::arena::Id;
@@ -336,7 +336,7 @@ impl Network {
             _ if !clause.is_branch => self.report(clause.rule, suspicion.span, &suspicion.fault),
             // A helper with a purpose repeats the steps of a rule, which reports for itself.
             Some(origin) if knowledge.purpose(&clause.conclusions[0].statement).is_none() => {
-                self.defer_fault(Fault {
+                self.defer_fault(DeferredFault {
                     call: origin.call,
                     rule: clause.rule,
                     span: suspicion.span,

@@ -112,7 +112,7 @@ fn is_same(stored: &Token, found: &Token) -> bool {
 }
 
 fn filed_under(token: &Token, variable: Variable) -> Term {
-    Some(token.bindings.value(variable)).filter(|value| value.is_definite()).unwrap_or(Term::WILD)
+    token.bindings.value(variable).or_wild()
 }
 
 fn room_of(token: &Token) -> usize {

@@ -22,6 +22,7 @@ mod support;
 
 use std::sync::{Arc, OnceLock};
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use aggregate::aggregated;
@@ -62,8 +63,8 @@ pub(super) struct Network {
     /// Built when a change first has to be passed on.
     alpha: Arc<OnceLock<AlphaNetwork>>,
     clauses: Vec<ClauseState>,
-    /// For each table, whether a clause or an aggregate that reads it has started.
-    is_read: Vec<bool>,
+    /// The tables, by number, that a clause or an aggregate has started to read.
+    read_tables: FixedBitSet,
     queue: Queue,
     /// The level of the work in hand.
     level: Level,
@@ -129,7 +130,7 @@ impl Network {
             queued: FxHashSet::default(),
             alpha: Arc::default(),
             clauses: vec![ClauseState::default(); knowledge.clauses.len()],
-            is_read: Vec::new(),
+            read_tables: FixedBitSet::new(),
             queue: Queue::default(),
             level: Level::default(),
             serial: Serial(0),
@@ -238,15 +239,14 @@ impl Network {
     }
 
     fn is_read(&self, table: TableId) -> bool {
-        self.is_read.get(table.0 as usize) == Some(&true)
+        self.read_tables.contains(table.0 as usize)
     }
 
     fn mark_as_read(&mut self, table: TableId) {
-        self.is_read.resize(self.is_read.len().max(table.0 as usize + 1), false);
-        self.is_read[table.0 as usize] = true;
+        self.read_tables.grow_and_insert(table.0 as usize);
     }
 
-    /// Queues a rise or a fall for each that reads a belief.
+    /// Queues a rise or a fall for each condition and consumer that reads a belief.
     fn announce(&mut self, belief: BeliefId, old: Bounds, new: Bounds) {
         let (has_risen, has_fallen) = (old.is_weaker_than(new), new.is_weaker_than(old));
         if has_risen {
@@ -258,7 +258,7 @@ impl Network {
         }
         let Self { matcher, queue, clauses, matches, queued, .. } = self;
         let (record, tuple) = (&matcher.memory[belief], matcher.memory.tuple(belief));
-        let mut tell = |site: Site, reader: Listener| {
+        let mut tell = |site: Site, listener: Listener| {
             let has_tokens =
                 matches.has_any(site.root) || clauses[site.root.0 as usize].has_unstored;
             if !has_tokens && matcher.is_switched_off(site.root) {
@@ -269,10 +269,10 @@ impl Network {
                 if site.is_negated { (has_fallen, has_risen) } else { (has_risen, has_fallen) };
             let mut is_new = |phase| {
                 site.is_seed()
-                    || queued.insert((reader, phase, matcher.shared_values(site, belief)))
+                    || queued.insert((listener, phase, matcher.shared_values(site, belief)))
             };
             if weakens && is_new(Phase::Fall) {
-                queue.push(level, Phase::Fall, Work::Fall(reader, belief));
+                queue.push(level, Phase::Fall, Work::Fall(listener, belief));
             }
             if strengthens && is_new(Phase::Match) {
                 let is_news = if site.is_negated {
@@ -284,7 +284,7 @@ impl Network {
                     level,
                     Phase::Match,
                     Work::Rise(Rise {
-                        listener: reader,
+                        listener,
                         belief,
                         serial: record.serial,
                         is_news,

@@ -63,11 +63,7 @@ impl Network {
     }
 
     fn witness<'a>(token: &'a Token, witnessed: &'a [Variable]) -> impl Iterator<Item = Term> + 'a {
-        witnessed.iter().map(|&variable| {
-            Some(token.bindings.value(variable))
-                .filter(|value| value.is_definite())
-                .unwrap_or(Term::WILD)
-        })
+        witnessed.iter().map(|&variable| token.bindings.value(variable).or_wild())
     }
 
     #[inline]

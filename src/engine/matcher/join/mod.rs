@@ -259,7 +259,7 @@ impl Join {
     }
 
     pub fn expect_value(&mut self, variable: Variable, value: Term) {
-        self.hints[variable.index()] = if value.is_definite() { value } else { Term::WILD };
+        self.hints[variable.index()] = value.or_wild();
     }
 
     /// Wants only the tokens that agree with `values`, anonymous variables apart.

@@ -194,7 +194,7 @@ impl Join {
             (0..values.len()).map(Variable).filter(|variable| !anonymous.contains(variable))
         {
             let value = self.token.bindings.value(variable);
-            values.set(variable, if value.is_definite() { value } else { Term::WILD });
+            values.set(variable, value.or_wild());
         }
         Consumer { site, origin: self.token.origin, step, values }
     }
