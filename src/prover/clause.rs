@@ -55,3 +55,37 @@ impl Display for Clause {
         Named(&self.form(), &self.names).fmt(out)
     }
 }
+
+/// How a clause of a proof was obtained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Inference {
+    /// A clause of the premise with this place in the problem.
+    Premise(usize),
+    NegatedQuery,
+    /// Two numbers or distinct objects are unequal.
+    Distinct,
+    Resolution,
+    Factoring,
+    /// The first parent has the equation.
+    Paramodulation,
+    /// The first parent is the equation.
+    Rewriting,
+    EqualityResolution,
+    EqualityFactoring,
+}
+
+impl Inference {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Premise(_) => "premise",
+            Self::NegatedQuery => "negated query",
+            Self::Distinct => "distinct values",
+            Self::Resolution => "resolution",
+            Self::Factoring => "factoring",
+            Self::Paramodulation => "paramodulation",
+            Self::Rewriting => "rewriting",
+            Self::EqualityResolution => "equality resolution",
+            Self::EqualityFactoring => "equality factoring",
+        }
+    }
+}

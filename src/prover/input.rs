@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::clausify::{self, Vocabulary};
-use super::saturation::flat::{Cell, FlatClause, Head};
+use super::flat::{Cell, FlatClause, Head};
 use super::signature::{Meaning, Signature};
 use super::{Clause, Inference, Literal, Problem, Role};
 use crate::term::{Atom, Form, Predicate, Sentence, Symbol, Term, Variable};

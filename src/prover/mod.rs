@@ -10,7 +10,9 @@
 
 mod clause;
 mod clausify;
+mod flat;
 mod input;
+mod outcome;
 mod problem;
 mod proof;
 mod saturation;
@@ -21,9 +23,10 @@ mod tests;
 mod tptp;
 mod truth;
 
-pub(crate) use clause::{Clause, Literal};
+pub(crate) use clause::{Clause, Inference, Literal};
 pub(crate) use clausify::clause_form;
-pub(crate) use problem::{Limit, Outcome, Premise, Problem, Role};
-pub(crate) use proof::{Inference, Proof, Step};
+pub(crate) use outcome::{Limit, Outcome};
+pub(crate) use problem::{Premise, Problem, Role};
+pub(crate) use proof::{Proof, Step};
 pub(crate) use search::{DEFAULT_TIME, Search};
 pub(crate) use truth::{Verdict, truth_table};

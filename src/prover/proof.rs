@@ -8,11 +8,11 @@ use std::fmt::{self, Display, Formatter};
 
 use rustc_hash::FxHashSet;
 
-use super::Clause;
 use super::clausify::unused_name;
+use super::flat::Flat;
 use super::input::Input;
-use super::saturation::flat::Flat;
 use super::saturation::{ClauseId, Derivation, Origin, Store};
+use super::{Clause, Inference};
 use crate::term::{Arguments, Named, Symbol, Term};
 
 #[derive(Clone, Debug)]
@@ -36,39 +36,6 @@ pub(crate) struct Parent {
     pub step: usize,
     /// What each of its variables became, in terms of the variables of the child.
     pub unifier: Vec<Term>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Inference {
-    /// A clause of the premise with this place in the problem.
-    Premise(usize),
-    NegatedQuery,
-    /// Two numbers or distinct objects are unequal.
-    Distinct,
-    Resolution,
-    Factoring,
-    /// The first parent has the equation.
-    Paramodulation,
-    /// The first parent is the equation.
-    Rewriting,
-    EqualityResolution,
-    EqualityFactoring,
-}
-
-impl Inference {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Premise(_) => "premise",
-            Self::NegatedQuery => "negated query",
-            Self::Distinct => "distinct values",
-            Self::Resolution => "resolution",
-            Self::Factoring => "factoring",
-            Self::Paramodulation => "paramodulation",
-            Self::Rewriting => "rewriting",
-            Self::EqualityResolution => "equality resolution",
-            Self::EqualityFactoring => "equality factoring",
-        }
-    }
 }
 
 /// Values for the free variables of a query. At least one alternative makes it true.

@@ -6,8 +6,8 @@
 
 use std::time::{Duration, Instant};
 
+use super::flat::FlatClause;
 use super::input::Input;
-use super::saturation::flat::FlatClause;
 use super::saturation::{ClauseId, Event, STRATEGIES, Saturation, Strategy};
 use super::{Limit, Outcome, Problem, Proof};
 

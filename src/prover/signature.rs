@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Literal;
 use super::clause::EQUALS;
-use super::saturation::flat::{self, Cell, Flat, FlatClause, Head, MAX_CELLS};
+use super::flat::{self, Cell, Flat, FlatClause, Head, MAX_CELLS};
 use crate::term::{Atom, Predicate, Shape, Symbol, Term, Variable};
 
 /// What a head stands for.

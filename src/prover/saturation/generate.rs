@@ -3,12 +3,12 @@
 //! Only its eligible literals take part: one that the strategy selects, or else the greatest.
 //! That leaves out most inferences, and yet loses no refutation (Bachmair and Ganzinger, 1994).
 
-use super::flat::{FlatClause, FlatLiteral};
+use super::derivation::{ClauseId, Derivation, Rule, Site};
 use super::index::{Index, Wanted::Unifiable};
-use super::inference::{Derivation, Rule, Site};
 use super::order::Order;
-use super::store::{ClauseId, State, Store};
+use super::store::{State, Store};
 use super::strategy::Strategy;
+use crate::prover::flat::{FlatClause, FlatLiteral};
 
 /// The eligible parts of the active clauses.
 #[derive(Default)]

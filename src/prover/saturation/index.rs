@@ -8,7 +8,7 @@ use std::cell::Cell as Counter;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::flat::{Flat, Head};
+use crate::prover::flat::{Flat, Head};
 
 const ANY_VARIABLE: Head = Head::FIRST_VARIABLE;
 

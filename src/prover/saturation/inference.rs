@@ -2,80 +2,13 @@
 
 use std::cmp::Ordering::{Equal, Less};
 
-use super::flat::{Cell, Flat, FlatClause, FlatLiteral, Head};
+use super::derivation::{Derivation, Rule, Site};
 use super::order::Order;
-use super::store::{ClauseId, Store};
+use super::store::Store;
 use super::substitution::Bank::{self, First, Second};
 use super::substitution::{Copier, Failure, Substitution, require};
 use super::subsumption::Comparison;
-use crate::prover::Inference;
-
-/// In each, `C` and `D` are the other literals, and the unifier is applied to the conclusion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rule {
-    /// From `C or p` and `D or not p`, conclude `C or D`.
-    Resolution,
-    /// From `C or p or p`, conclude `C or p`.
-    Factoring,
-    /// From `C or s = t` and a clause `D` with `s` in it, conclude `C or D` with `t` in that place.
-    Paramodulation,
-    /// From `C or s != s`, conclude `C`.
-    EqualityResolution,
-    /// From `C or s = t or s = u`, conclude `C or t != u or s = u`.
-    EqualityFactoring,
-    /// Paramodulation that binds nothing in `D` and has no `C`, so the conclusion can replace `D`.
-    Rewriting,
-    /// Resolution whose conclusion is the second parent less one literal, and so can replace it.
-    Cutting,
-}
-
-impl Rule {
-    pub fn inference(self) -> Inference {
-        match self {
-            Self::Resolution | Self::Cutting => Inference::Resolution,
-            Self::Factoring => Inference::Factoring,
-            Self::Paramodulation => Inference::Paramodulation,
-            Self::EqualityResolution => Inference::EqualityResolution,
-            Self::EqualityFactoring => Inference::EqualityFactoring,
-            Self::Rewriting => Inference::Rewriting,
-        }
-    }
-
-    fn has_two_parents(self) -> bool {
-        matches!(self, Self::Resolution | Self::Paramodulation | Self::Rewriting | Self::Cutting)
-    }
-}
-
-/// A term or atom within a clause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Site {
-    pub clause: ClauseId,
-    at: u16,
-    /// Whether its literal has rivals for being the greatest, which a unifier could favour.
-    is_contested: bool,
-}
-
-impl Site {
-    pub fn new(clause: ClauseId, at: usize) -> Self {
-        Self { clause, at: at as u16, is_contested: false }
-    }
-
-    pub fn contested(self, is_contested: bool) -> Self {
-        Self { is_contested, ..self }
-    }
-
-    pub fn at(self) -> usize {
-        self.at.into()
-    }
-}
-
-/// A rule, and the two terms that it is to unify.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Derivation {
-    pub rule: Rule,
-    pub(super) first: Site,
-    pub(super) second: Site,
-}
+use crate::prover::flat::{Cell, Flat, FlatClause, FlatLiteral, Head};
 
 /// A site, looked up.
 #[derive(Clone, Copy)]
@@ -88,15 +21,6 @@ struct Operand<'a> {
 }
 
 impl Derivation {
-    pub(super) fn new(rule: Rule, first: Site, second: Site) -> Self {
-        Self { rule, first, second }
-    }
-
-    pub fn parents(self) -> impl Iterator<Item = ClauseId> {
-        let second = self.rule.has_two_parents().then_some(self.second.clause);
-        [self.first.clause].into_iter().chain(second)
-    }
-
     /// The conclusion, if the terms unify and the order, if one is given, still calls for it.
     pub(super) fn conclude(
         self,

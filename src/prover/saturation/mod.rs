@@ -8,7 +8,7 @@
 //! `inference.rs` has the rules, `generate.rs` finds where they apply, and `simplify.rs` throws
 //! away what is not needed. The other files serve those three.
 
-pub(super) mod flat;
+mod derivation;
 mod generate;
 mod index;
 mod inference;
@@ -20,13 +20,13 @@ mod strategy;
 mod substitution;
 mod subsumption;
 
-pub(super) use inference::Derivation;
-pub(super) use store::{ClauseId, Origin, Store};
+pub(super) use derivation::{ClauseId, Derivation};
+pub(super) use store::{Origin, Store};
 pub(super) use strategy::{STRATEGIES, Strategy};
 
 use super::input::Input;
+use derivation::Rule;
 use generate::{Generator, Given};
-use inference::Rule;
 use order::Order;
 use passive::Passive;
 use simplify::{Effort, Simplification, Simplifier};

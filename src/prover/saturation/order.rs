@@ -9,8 +9,8 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use super::flat::{Flat, FlatClause, FlatLiteral, Head, Side};
 use super::strategy::{Precedence, Strategy};
+use crate::prover::flat::{Flat, FlatClause, FlatLiteral, Head, Side};
 use crate::prover::signature::{Entry, Meaning, Signature};
 
 pub(super) struct Order {

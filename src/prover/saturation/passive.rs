@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::flat::FlatClause;
-use super::store::{ClauseId, State, Store};
+use super::derivation::ClauseId;
+use super::store::{State, Store};
 use super::strategy::Strategy;
+use crate::prover::flat::FlatClause;
 use crate::prover::signature::Signature;
 
 /// Every clause is in both queues. The lightest is usually the most promising; taking the oldest

@@ -5,14 +5,14 @@
 
 use std::cell::Cell as Counter;
 
-use super::flat::{Cell, Flat, FlatClause, FlatLiteral};
+use super::derivation::{ClauseId, Derivation, Rule, Site};
 use super::generate::siblings;
 use super::index::{Index, Wanted};
-use super::inference::{Derivation, Rule, Site};
 use super::order::Order;
-use super::store::{ClauseId, State, Store};
+use super::store::{State, Store};
 use super::substitution::{Bank, Copier, Substitution};
 use super::subsumption::{Comparison, Features, Finding};
+use crate::prover::flat::{Cell, Flat, FlatClause, FlatLiteral};
 
 /// Condensing tries every pair of literals, so long clauses are spared it.
 const MAX_LITERALS_TO_CONDENSE: usize = 12;

@@ -5,12 +5,8 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::Derivation;
-use super::flat::{Cell, FlatClause};
-
-/// Older clauses have lower numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ClauseId(u32);
+use super::derivation::{ClauseId, Derivation};
+use crate::prover::flat::{Cell, FlatClause};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Origin {

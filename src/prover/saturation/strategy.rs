@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::flat::{FlatClause, FlatLiteral};
+use crate::prover::flat::{FlatClause, FlatLiteral};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Strategy {

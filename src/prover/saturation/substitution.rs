@@ -5,7 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::flat::{self, Cell, Flat, MAX_CELLS};
+use crate::prover::flat::{self, Cell, Flat, MAX_CELLS};
 
 /// A unifier can stand for terms of exponential size, so following it has to stop somewhere.
 const MAX_STEPS: usize = 20 * MAX_CELLS;

@@ -10,8 +10,8 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::flat::{FlatClause, FlatLiteral};
 use super::substitution::Substitution;
+use crate::prover::flat::{FlatClause, FlatLiteral};
 
 /// The question is NP-complete. To give up on it only means keeping a needless clause.
 const MAX_TRIES: u64 = 1_000;
