@@ -9,7 +9,7 @@ use super::{Exit, Failure, complain, load, wants_colour};
 use crate::explain::{self, Explanation, Layout, Mark, Row};
 use crate::knowledge::Origin;
 use crate::prover::{DEFAULT_TIME, Limit, Outcome, Problem, Search};
-use crate::shell::{premises, proving};
+use crate::shell::{premises, proof_report};
 use crate::source::{self, SourceFile, Sources, printable};
 use crate::syntax::{Dialect, tptp};
 
@@ -25,7 +25,8 @@ pub(super) fn prove(arguments: &Prove) -> Result<Exit, Failure> {
             arguments.formula.as_ref().map(|formula| knowledge.vocabulary.read_formula(formula));
         let (query, premises) = (query.transpose()?, premises::of_knowledge(&knowledge));
         let (outcome, search) = search(Problem { premises, query, ..Problem::default() });
-        let account = proving::account(&knowledge, search.problem(), &outcome, Layout::List);
+        let account =
+            proof_report::explanation(&knowledge, search.problem(), &outcome, Layout::List);
         let exit = print(&outcome, search.problem(), account, &arguments.file)?;
         // To TPTP such a query is a theorem, but in knowledge it is a contradiction.
         return Ok(if matches!(outcome, Outcome::Inconsistent(_)) { Exit::Failed } else { exit });

@@ -2,7 +2,7 @@
 
 use super::Session;
 use super::commands::{self, Argument, COMMANDS, Command};
-use super::settings;
+use super::themes;
 use crate::explain::words;
 use crate::knowledge::{Question, Strategy};
 
@@ -132,7 +132,7 @@ fn arguments(session: &Session, kind: Argument, typed: &str) -> Vec<String> {
         Argument::None | Argument::Other => Vec::new(),
         Argument::Strategy => Strategy::ALL.map(|strategy| strategy.name().to_owned()).into(),
         Argument::Path => paths(typed),
-        Argument::Theme => settings::theme_names(),
+        Argument::Theme => themes::theme_names(),
         Argument::Command => COMMANDS.iter().map(|command| command.name.to_owned()).collect(),
         Argument::Rule => {
             knowledge.rules.iter().filter_map(|rule| Some(rule.name?.to_string())).collect()

@@ -1,14 +1,13 @@
 //! What the screen and the plain dialogue share: the prompt and its commands, the panes as data,
 //! and the reports. Knows nothing of terminals or of command-line flags.
 
-mod answering;
-mod background;
 pub(crate) mod batch;
 pub(crate) mod catalogue;
 mod changes;
 pub(crate) mod commands;
 pub(crate) mod completion;
 pub(crate) mod dialogue;
+mod dispatch;
 mod export;
 pub(crate) mod home;
 pub(crate) mod hypotheses;
@@ -17,8 +16,9 @@ pub(crate) mod look;
 pub(crate) mod outcome;
 pub(crate) mod panes;
 pub(crate) mod premises;
-pub(crate) mod proving;
+pub(crate) mod proof_report;
 mod reloading;
+mod reply;
 pub(crate) mod report;
 pub(crate) mod saved;
 mod session;
@@ -26,10 +26,13 @@ pub(crate) mod settings;
 mod stepping;
 pub(crate) mod supplied;
 pub(crate) mod test_report;
+pub(crate) mod themes;
+pub(crate) mod toml_file;
 pub(crate) mod watch;
 
 #[cfg(test)]
 mod manual_tests;
 
-pub(crate) use launch::{Launcher, Opening, SessionOptions};
-pub(crate) use session::{Effect, Reply, Session};
+pub(crate) use launch::{Launcher, Opening};
+pub(crate) use reply::{Effect, Pane, Reply};
+pub(crate) use session::{Session, SessionOptions};

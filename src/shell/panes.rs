@@ -4,8 +4,8 @@
 
 use std::cmp::Reverse;
 
-use super::Session;
 use super::hypotheses::HypothesisGroups;
+use super::{Pane, Session};
 use crate::engine::{Attempt, BeliefId, Engine, Ground, Instantiation, Motive, Source, Stop};
 use crate::explain::{self, Hypothesis, Mark, Row, Target, words};
 use crate::knowledge::RuleId;
@@ -16,13 +16,6 @@ const MAX_NEAR_MISSES: usize = 1_000;
 
 /// More of the agenda than this is never looked at.
 const MAX_READY: usize = 500;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pane {
-    Memory,
-    Conflicts,
-    Agenda,
-}
 
 /// A pane's rows. It is out of date once the session has changed.
 #[derive(Clone, Default)]

@@ -1,16 +1,13 @@
-//! `config.toml`, and where themes are found. A mistake costs only its own setting.
+//! The user's `config.toml`. A mistake costs only its own setting.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use toml::{Table, Value};
+use toml::Value;
 
+use super::toml_file::{suggestion, table};
 use super::{commands, home};
-use crate::source::{Format, closest, listed, read_text, write_whole};
-
-/// Each built-in theme's file name and text.
-const THEMES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/themes.rs"));
-pub(crate) const DEFAULT_THEME: &str = "terminal";
+use crate::source::{read_text, write_whole};
 
 #[derive(Debug, Default)]
 pub(crate) struct Settings {
@@ -19,13 +16,6 @@ pub(crate) struct Settings {
     pub panes: Option<bool>,
     /// A key, as written, and its command; an empty command frees the key.
     pub keys: Vec<(String, String)>,
-}
-
-pub(crate) struct ThemeFile {
-    /// The theme's file, unless the theme is built in.
-    pub path: Option<PathBuf>,
-    pub text: String,
-    pub format: Format,
 }
 
 impl Settings {
@@ -106,87 +96,4 @@ pub(crate) fn remember_panes(path: &Path, is_on: bool) -> io::Result<()> {
     }
     path.parent().map(fs::create_dir_all).transpose()?;
     write_whole(path, (lines.join("\n") + "\n").as_bytes())
-}
-
-/// As much of a TOML file as can be read: a line that is not TOML is reported and left out.
-pub(crate) fn table(file: &str, text: &str, mistakes: &mut Vec<String>) -> Table {
-    const MAX_BAD_LINES: usize = 20;
-    let mut lines: Vec<&str> = text.lines().collect();
-    for _ in 0..MAX_BAD_LINES {
-        let text = lines.join("\n");
-        let cause = match text.replace('\u{a0}', " ").parse::<Table>() {
-            Ok(table) => return table,
-            Err(cause) => cause,
-        };
-        let at = text
-            .as_bytes()
-            .iter()
-            .take(cause.span().map_or(0, |span| span.start))
-            .filter(|byte| **byte == b'\n')
-            .count();
-        let Some(line) = lines.get_mut(at).map(std::mem::take).filter(|text| !text.is_empty())
-        else {
-            mistakes.push(format!("{file}: {}", cause.message()));
-            break;
-        };
-        mistakes.push(format!(
-            "{file}:{}: `{}`: {}",
-            at + 1,
-            line.split('=').next().unwrap_or(line).trim(),
-            cause.message()
-        ));
-    }
-    Table::new()
-}
-
-pub(crate) fn suggestion(written: &str, known: &[impl AsRef<str>]) -> String {
-    let names = || known.iter().map(AsRef::as_ref);
-    closest(written, names()).map_or_else(
-        || format!("there are {}", listed(names(), "and")),
-        |near| format!("did you mean `{near}`?"),
-    )
-}
-
-/// The built-in themes, then the user's own.
-pub(crate) fn theme_names() -> Vec<String> {
-    let own = home::settings()
-        .and_then(|path| fs::read_dir(path.join("themes")).ok())
-        .into_iter()
-        .flatten()
-        .flatten();
-    let mut own: Vec<String> =
-        own.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    own.sort();
-    own.retain(|name| THEMES.iter().all(|(built_in, _)| built_in != name));
-    let files = THEMES.iter().map(|(name, _)| *name).chain(own.iter().map(String::as_str));
-    files.filter_map(|file| file.strip_suffix(".toml")).map(str::to_owned).collect()
-}
-
-/// Where the user's own theme of this name is, or would be.
-pub(crate) fn theme_places(name: &str) -> impl Iterator<Item = PathBuf> {
-    let own = home::settings().map(|path| path.join("themes").join(format!("{name}.toml")));
-    own.into_iter().chain(name.ends_with(".toml").then(|| name.into()))
-}
-
-/// The theme of this name in the user's `themes` folder, or at this path, or built in.
-pub(crate) fn find_theme(name: &str) -> Result<ThemeFile, String> {
-    match theme_places(name).find(|path| path.is_file()) {
-        Some(path) => {
-            let (text, format) = read_text(&path)
-                .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
-            Ok(ThemeFile { path: Some(path), text, format })
-        }
-        None => built_in_theme(name).ok_or_else(|| {
-            format!("there is no theme `{name}`; {}", suggestion(name, &theme_names()))
-        }),
-    }
-}
-
-pub(crate) fn built_in_theme(name: &str) -> Option<ThemeFile> {
-    let file = format!("{}.toml", name.to_lowercase().replace([' ', '_'], "-"));
-    THEMES.iter().find(|(text, _)| *text == file).map(|(_, text)| ThemeFile {
-        path: None,
-        text: (*text).to_owned(),
-        format: Format::default(),
-    })
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::changes::{Changes, at_most, section};
-use super::{Session, outcome};
+use super::outcome;
 use crate::consultation::Consultation;
 use crate::engine::{Budget, Engine, Motive, Stop, TimeTag};
 use crate::explain::{Explanation, Mark, Row, Target, why_levels, words};
@@ -123,25 +123,6 @@ impl Stepper {
             title: if has_fired { format!("Step {}", engine.fired()) } else { title },
             rows,
         })
-    }
-}
-
-impl Session {
-    pub fn is_stepping(&self) -> bool {
-        self.stepper.is_on
-    }
-
-    /// Stops a long run where it is.
-    pub fn hold(&mut self) {
-        self.stepper.is_on = true;
-        self.move_to(self.engine().fired(), |_| ());
-        self.stepper.is_holding = self.is_running();
-    }
-
-    /// Runs on to a question or the end, past any breakpoint.
-    pub fn run_freely(&mut self) {
-        self.stepper = Stepper::default();
-        self.resume();
     }
 }
 

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::keys::Keymap;
 use super::theme::Theme;
-use crate::shell::settings::{DEFAULT_THEME, Settings};
+use crate::shell::settings::Settings;
+use crate::shell::themes::DEFAULT_THEME;
 
 #[derive(Clone, Default)]
 pub(crate) struct Appearance {

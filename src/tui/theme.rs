@@ -7,7 +7,8 @@ use ratatui::style::{Color, Modifier, Style};
 use toml::{Table, Value};
 
 use crate::explain::Mark;
-use crate::shell::settings::{self, DEFAULT_THEME, ThemeFile};
+use crate::shell::themes::{self, DEFAULT_THEME, ThemeFile};
+use crate::shell::toml_file;
 use crate::source::{excerpt, listed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,11 +63,10 @@ pub(crate) struct Theme([Style; ROLES.len()]);
 impl Default for Theme {
     fn default() -> Self {
         let mut theme = Self([Style::new(); ROLES.len()]);
-        let text =
-            settings::built_in_theme(DEFAULT_THEME).map(|file| file.text).unwrap_or_default();
+        let text = themes::built_in_theme(DEFAULT_THEME).map(|file| file.text).unwrap_or_default();
         theme.apply(
             DEFAULT_THEME,
-            settings::table(DEFAULT_THEME, &text, &mut Vec::new()),
+            toml_file::table(DEFAULT_THEME, &text, &mut Vec::new()),
             &mut Vec::new(),
         );
         theme
@@ -81,9 +81,9 @@ impl Theme {
         places: &mut Vec<PathBuf>,
         mistakes: &mut Vec<String>,
     ) -> Result<Self, String> {
-        places.extend(settings::theme_places(name));
+        places.extend(themes::theme_places(name));
         let (mut layers, mut paths) = (Vec::new(), Vec::new());
-        let mut next = Some(settings::find_theme(name)?);
+        let mut next = Some(themes::find_theme(name)?);
         while let Some(file) = next {
             let label = file
                 .path
@@ -92,10 +92,10 @@ impl Theme {
                 .map_or(name.into(), |name| name.to_string_lossy())
                 .into_owned();
             mistakes.extend(file.format.notice().map(|notice| format!("{label} {notice}")));
-            let mut table = settings::table(&label, &file.text, mistakes);
+            let mut table = toml_file::table(&label, &file.text, mistakes);
             paths.extend(file.path);
             next = table.remove("inherits").and_then(|parent| {
-                places.extend(parent.as_str().into_iter().flat_map(settings::theme_places));
+                places.extend(parent.as_str().into_iter().flat_map(themes::theme_places));
                 inherited(&parent, &paths)
                     .map_err(|fault| mistakes.push(format!("{label}: `inherits`: {fault}")))
                     .ok()
@@ -118,7 +118,7 @@ impl Theme {
                 (Some(_), Err(fault)) => mistakes.push(format!("{file}: `{key}` {fault}")),
                 (None, _) => mistakes.push(format!(
                     "{file}: `{key}` is not part of a theme; {}",
-                    settings::suggestion(&key, &ROLES)
+                    toml_file::suggestion(&key, &ROLES)
                 )),
             }
         }
@@ -135,9 +135,9 @@ impl Theme {
 /// A user's `dark.toml` may inherit from the built-in `dark` that it hides.
 fn inherited(parent: &Value, descendants: &[PathBuf]) -> Result<ThemeFile, String> {
     let name = parent.as_str().ok_or("it is a theme's name in double quotes")?;
-    let file = settings::find_theme(name)?;
+    let file = themes::find_theme(name)?;
     if file.path.as_ref().is_some_and(|path| descendants.contains(path)) {
-        return settings::built_in_theme(name)
+        return themes::built_in_theme(name)
             .ok_or_else(|| format!("`{name}` would inherit from itself"));
     }
     Ok(file)

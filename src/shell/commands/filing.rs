@@ -6,7 +6,7 @@ use super::Outcome;
 use super::listing::rule_called;
 use crate::consultation::Setup;
 use crate::shell::saved::{self, Saver};
-use crate::shell::{Effect, Launcher, Opening, Reply, Session, SessionOptions, export, settings};
+use crate::shell::{Effect, Launcher, Opening, Reply, Session, SessionOptions, export, themes};
 use crate::source::listed;
 
 /// A file's name as typed: perhaps in quotes, perhaps starting with `~`.
@@ -109,9 +109,9 @@ pub(super) fn theme(_: &mut Session, name: &str) -> Outcome {
     if name.is_empty() {
         return Ok(Reply::text(format!(
             "The themes are {}.",
-            listed(settings::theme_names(), "and")
+            listed(themes::theme_names(), "and")
         )));
     }
-    settings::find_theme(name)?;
+    themes::find_theme(name)?;
     Ok(Reply { effect: Effect::Theme(name.to_owned()), ..Reply::default() })
 }

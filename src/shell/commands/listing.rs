@@ -5,8 +5,8 @@ use super::{COMMANDS, Outcome};
 use crate::explain::{self, Explanation, Mark, Row, Target};
 use crate::knowledge::{KnowledgeBase, RuleId};
 use crate::shell::hypotheses::HypothesisGroups;
-use crate::shell::panes::{Listing, Pane};
-use crate::shell::{Effect, Reply, Session};
+use crate::shell::panes::Listing;
+use crate::shell::{Effect, Pane, Reply, Session};
 use crate::source::{closest, count, excerpt};
 
 fn pane(session: &Session, pane: Pane) -> Outcome {

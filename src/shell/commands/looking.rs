@@ -15,8 +15,11 @@ pub(super) fn list(session: &mut Session, _: &str) -> Outcome {
     let commands = leave::written(session.knowledge())
         .into_iter()
         .map(|command| Row::new(1, Mark::Command, command));
-    let mut rows =
-        section(session.leave_in_words(), commands.collect(), "This knowledge has no looks.");
+    let mut rows = section(
+        session.looker.leave_in_words(),
+        commands.collect(),
+        "This knowledge has no looks.",
+    );
     let stored = leave::list()
         .into_iter()
         .map(|(name, looks)| Row::new(1, Mark::Plain, name).detailed(count(looks, "look")));
@@ -29,7 +32,7 @@ pub(super) fn revoke(session: &mut Session, name: &str) -> Outcome {
     let revoked = leave::revoke(if name.is_empty() { &own } else { name })
         .map_err(|cause| format!("cannot take back the leave: {cause}"))?;
     if name.is_empty() || name == "all" || revoked.contains(&own) {
-        session.end_leave();
+        session.looker.end_leave();
     } else if revoked.is_empty() {
         return Err(format!("`{}` has no leave; `look leave` lists what has", excerpt(name)));
     }

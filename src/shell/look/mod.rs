@@ -5,8 +5,8 @@
 
 pub(crate) mod leave;
 mod process;
+mod request;
 mod scripts;
-mod session;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,7 +14,7 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use process::signals::end_looks_with_program;
-pub(crate) use session::{LeaveRequest, Review};
+pub(crate) use request::LeaveRequest;
 
 use crate::consultation::{Consultation, Entry};
 use crate::engine::{Output, Unsettled};

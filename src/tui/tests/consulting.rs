@@ -4,8 +4,8 @@ use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::style::Modifier;
 
-use super::{Scene, TerminalRequest, Theme, picker, settings, shown};
-use crate::shell::SessionOptions;
+use super::{Scene, TerminalRequest, Theme, picker, shown};
+use crate::shell::{SessionOptions, settings, themes, toml_file};
 
 const PUMP: &str = r#"
 title "The pump"
@@ -95,7 +95,7 @@ fn a_warning_stands_out_in_any_theme() {
         let mut theme = Theme::default();
         theme.apply(
             name,
-            settings::table(name, &settings::built_in_theme(name).unwrap().text, &mut Vec::new()),
+            toml_file::table(name, &themes::built_in_theme(name).unwrap().text, &mut Vec::new()),
             &mut Vec::new(),
         );
         theme

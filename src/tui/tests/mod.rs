@@ -17,7 +17,7 @@ use crate::consultation::Setup;
 use crate::knowledge::Origin;
 use crate::shell::catalogue::Offer;
 use crate::shell::look::Permission;
-use crate::shell::{Launcher, Opening, SessionOptions, settings};
+use crate::shell::{Launcher, Opening, SessionOptions, themes, toml_file};
 
 const CAR: &str = include_str!("../../../tests/knowledge/car.kb");
 
@@ -222,7 +222,7 @@ fn each_built_in_theme_loads_with_no_mistake() {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let (mut theme, mut mistakes) = (Theme::default(), Vec::new());
         let table =
-            settings::table(name, &settings::built_in_theme(name).unwrap().text, &mut mistakes);
+            toml_file::table(name, &themes::built_in_theme(name).unwrap().text, &mut mistakes);
         theme.apply(name, table, &mut mistakes);
         assert!(mistakes.is_empty(), "{mistakes:?}");
         assert_ne!(theme[Role::Selection], theme[Role::Text], "{name}");

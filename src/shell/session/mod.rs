@@ -1,24 +1,32 @@
-//! A consultation behind a prompt: one line in, one reply out.
+//! A consultation behind a prompt, with the work that it has in progress. The commands act on a
+//! session; it knows nothing of them.
+
+mod answering;
+mod background;
+mod looking;
+mod options;
+mod proving;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::background::Background;
+pub(crate) use options::SessionOptions;
+
+use super::Reply;
 use super::changes::{Changes, Snapshot};
-use super::look::{LeaveRequest, Looker, Review};
-use super::panes::Pane;
-use super::proving::Proving;
+use super::look::{LeaveRequest, Looker};
 use super::reloading::Reload;
 use super::saved::Saver;
 use super::stepping::Stepper;
-use super::{SessionOptions, commands};
 use crate::authoring::testing::TestRun;
 use crate::consultation::{Consultation, Entry};
 use crate::engine::{Engine, Stop};
-use crate::explain::Explanation;
 use crate::knowledge::{KnowledgeBase, LoadFailure, Origin};
-use crate::source::{Span, closest, excerpt};
+use crate::source::Span;
 use crate::term::Atom;
+use background::Background;
+use looking::Review;
+use proving::Proving;
 
 pub(crate) struct Session {
     pub consultation: Consultation,
@@ -35,9 +43,9 @@ pub(crate) struct Session {
     pub(super) options: SessionOptions,
     pub(super) stepper: Stepper,
     /// The search that `prove` has started. It is dropped if its premises may have changed.
-    pub(super) proving: Option<Proving>,
+    proving: Option<Proving>,
     /// The command at work in another thread. It is dropped if the consultation changes.
-    pub(super) background: Option<Background>,
+    background: Option<Background>,
     /// The report of a reload, which waits for the conclusions to be derived again.
     pub(super) reload: Option<Reload>,
     /// What the user has yet to be told, beyond the reply to a line.
@@ -50,65 +58,11 @@ pub(crate) struct Session {
     /// A request for permission to run commands, which the user must answer before any look runs.
     pub leave_request: Option<LeaveRequest>,
     /// The session's `version` at which all the looks of the pending question had been tried.
-    pub(super) looked_at: Option<u64>,
+    looked_at: Option<u64>,
     /// The report of `look again`, which waits for the looks.
-    pub(super) review: Option<Review>,
+    review: Option<Review>,
     before: Snapshot,
     version: u64,
-}
-
-/// The shell's response to one line of input.
-#[derive(Clone, Default)]
-pub(crate) struct Reply {
-    /// A line or two, where there is no explanation.
-    pub text: String,
-    pub explanation: Option<Explanation>,
-    pub effect: Effect,
-    /// How the tests fared, if the command ran them.
-    pub tests: Option<Arc<TestRun>>,
-}
-
-/// What the interface is asked to do, beyond showing the reply.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Effect {
-    #[default]
-    None,
-    /// The reply is this pane as text; a screen that has the pane may show that instead.
-    Show(Pane),
-    /// The reply is the first of the hypotheses; a screen may list them all.
-    Hypotheses,
-    /// The reply is the help; a screen may add its keys.
-    Help,
-    /// Open the editor, at this place if there is one.
-    Edit(Option<Span>),
-    /// Use this theme.
-    Theme(String),
-    /// Put this command of the advice on the clipboard; with none, the next in turn.
-    Copy(Option<usize>),
-    /// Show or hide the panes beside the consultation.
-    Panes,
-    /// Offer the list of what can be consulted.
-    Pick,
-    Quit,
-}
-
-impl Reply {
-    pub fn text(text: impl Into<String>) -> Self {
-        Self { text: text.into(), ..Self::default() }
-    }
-
-    pub fn explanation(explanation: Explanation) -> Self {
-        Self { explanation: Some(explanation), ..Self::default() }
-    }
-
-    /// All of the reply as text.
-    pub fn in_full(&self) -> String {
-        let parts = (!self.text.is_empty()).then(|| self.text.clone()).into_iter();
-        parts
-            .chain(self.explanation.as_ref().map(Explanation::to_string))
-            .collect::<Vec<_>>()
-            .join("\n")
-    }
 }
 
 impl Session {
@@ -255,76 +209,20 @@ impl Session {
         std::mem::take(&mut self.news)
     }
 
-    /// Takes an answer or a command. The error says what is wrong, and nothing has changed.
-    pub fn handle(&mut self, line: &str) -> Result<Reply, String> {
-        self.keep_saved();
-        let (reply, news) = (self.dispatch(line)?, self.take_news());
-        let text = format!("{} {}", reply.text, news.text).trim().to_owned();
-        Ok(Reply { text, explanation: reply.explanation.or(news.explanation), ..reply })
+    pub fn is_stepping(&self) -> bool {
+        self.stepper.is_on
     }
 
-    fn dispatch(&mut self, line: &str) -> Result<Reply, String> {
-        let (line, is_command) =
-            line.trim().strip_prefix(':').map_or((line.trim(), false), |rest| (rest.trim(), true));
-        if let Some(query) = line.strip_prefix("?-") {
-            return self.dispatch(&format!(":find {query}"));
-        }
-        if let Some(request) = self
-            .leave_request
-            .clone()
-            .filter(|_| !is_command && commands::find(line).is_none() && line != "exit")
-        {
-            return self.answer_request(&request, line);
-        }
-        let knowledge = self.knowledge().clone();
-        let pending = self
-            .consultation
-            .pending()
-            .filter(|_| !is_command && self.leave_request.is_none())
-            .cloned();
-        let question =
-            pending.as_ref().and_then(|key| Some(self.engine().question(key)?.into_owned()));
-        let question = question.as_ref();
-        // A choice may have the name of a command.
-        let opens_with_choice = |question: &&crate::knowledge::Question| {
-            let first = line.split([' ', ',']).next().unwrap_or_default();
-            question.choice_called(line).is_some()
-                || question.choice_called(first).is_some() && question.read(line).is_ok()
-        };
-        if let Some((command, argument)) =
-            commands::find(line).filter(|_| question.filter(opens_with_choice).is_none())
-        {
-            let wants_text = question.is_some_and(|question| question.takes_texts());
-            let hint = if wants_text {
-                "; to give this as your answer, put it in double quotes"
-            } else {
-                ""
-            };
-            return command.call(self, argument).map_err(|fault| format!("{fault}{hint}"));
-        }
-        let is_answer = |question: &crate::knowledge::Question| question.read(line).is_ok();
-        if line.eq_ignore_ascii_case("exit") && !question.is_some_and(is_answer) {
-            return self.dispatch(":quit");
-        }
-        if question.is_none() && !is_command && knowledge.has_prolog() && line.ends_with('.') {
-            return self.dispatch(&format!(":find {line}"));
-        }
-        let first_word = line.split_whitespace().next().unwrap_or_default().trim_end_matches('?');
-        let near = closest(first_word, commands::COMMANDS.iter().map(|command| command.name));
-        let (Some(key), Some(question)) = (pending, question) else {
-            let help = near.map_or("`help` lists the commands".to_owned(), |text| {
-                format!("did you mean `{text}`?")
-            });
-            let context = if is_command { "" } else { "no question is waiting, and " };
-            return Err(format!("{context}`{}` is not a command; {help}", excerpt(line)));
-        };
-        let mut hint = String::new();
-        if question.choices().iter().any(|choice| choice.label.is_some())
-            && question.has_numbered_choices()
-        {
-            hint += &format!(". Its number in the list will do: 1 to {}", question.choices().len());
-        }
-        hint.extend(near.map(|text| format!(". For the command, type `{text}`")));
-        self.answer(key, question, line).map_err(|fault| fault + &hint)
+    /// Stops a long run where it is.
+    pub fn hold(&mut self) {
+        self.stepper.is_on = true;
+        self.move_to(self.engine().fired(), |_| ());
+        self.stepper.is_holding = self.is_running();
+    }
+
+    /// Runs on to a question or the end, past any breakpoint.
+    pub fn run_freely(&mut self) {
+        self.stepper = Stepper::default();
+        self.resume();
     }
 }

@@ -5,8 +5,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::{Reply, Session};
+use super::Session;
 use crate::consultation::Consultation;
+use crate::shell::Reply;
 
 /// The worker's stack is as large as the main thread's, which the limits on nesting assume.
 const STACK_BYTES: usize = 8 << 20;
@@ -19,7 +20,7 @@ pub(super) struct Background {
 }
 
 impl Session {
-    pub(super) fn in_background(
+    pub(in crate::shell) fn in_background(
         &mut self,
         command: &'static str,
         work: impl FnOnce(&Consultation) -> Result<Reply, String> + Send + 'static,

@@ -1,8 +1,9 @@
 //! Takes a line as the answer to the pending question: at once, by default, or a name at a time.
 
-use super::{Reply, Session};
+use super::Session;
 use crate::consultation::Entry;
 use crate::knowledge::{Answer, Choosing, Question};
+use crate::shell::Reply;
 use crate::source::listed;
 use crate::term::Atom;
 
@@ -15,7 +16,7 @@ impl Session {
         })
     }
 
-    pub(super) fn answer(
+    pub(in crate::shell) fn answer(
         &mut self,
         key: Atom,
         question: &Question,

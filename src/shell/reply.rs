@@ -1,0 +1,69 @@
+//! What the shell gives back for a line of input, for an interface to show or act on.
+
+use std::sync::Arc;
+
+use crate::authoring::testing::TestRun;
+use crate::explain::Explanation;
+use crate::source::Span;
+
+/// The shell's response to one line of input.
+#[derive(Clone, Default)]
+pub(crate) struct Reply {
+    /// A line or two, where there is no explanation.
+    pub text: String,
+    pub explanation: Option<Explanation>,
+    pub effect: Effect,
+    /// How the tests fared, if the command ran them.
+    pub tests: Option<Arc<TestRun>>,
+}
+
+/// What the interface is asked to do, beyond showing the reply.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Effect {
+    #[default]
+    None,
+    /// The reply is this pane as text; a screen that has the pane may show that instead.
+    Show(Pane),
+    /// The reply is the first of the hypotheses; a screen may list them all.
+    Hypotheses,
+    /// The reply is the help; a screen may add its keys.
+    Help,
+    /// Open the editor, at this place if there is one.
+    Edit(Option<Span>),
+    /// Use this theme.
+    Theme(String),
+    /// Put this command of the advice on the clipboard; with none, the next in turn.
+    Copy(Option<usize>),
+    /// Show or hide the panes beside the consultation.
+    Panes,
+    /// Offer the list of what can be consulted.
+    Pick,
+    Quit,
+}
+
+/// A view of the engine's state that a reply can ask to have shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pane {
+    Memory,
+    Conflicts,
+    Agenda,
+}
+
+impl Reply {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    pub fn explanation(explanation: Explanation) -> Self {
+        Self { explanation: Some(explanation), ..Self::default() }
+    }
+
+    /// All of the reply as text.
+    pub fn in_full(&self) -> String {
+        let parts = (!self.text.is_empty()).then(|| self.text.clone()).into_iter();
+        parts
+            .chain(self.explanation.as_ref().map(Explanation::to_string))
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+}
