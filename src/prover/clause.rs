@@ -1,4 +1,5 @@
-//! Clauses as people read them. The search has a flatter form of its own.
+//! Clauses in the form that proofs show, and the kinds of inference. The search uses `flat.rs`
+//! instead.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -59,7 +60,7 @@ impl Display for Clause {
 /// How a clause of a proof was obtained.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Inference {
-    /// A clause of the premise with this place in the problem.
+    /// A clause of the premise at this index in the problem.
     Premise(usize),
     NegatedQuery,
     /// Two numbers or distinct objects are unequal.

@@ -21,7 +21,7 @@ impl Head {
         Self(index as u32)
     }
 
-    /// Its place in the signature. That of a variable is past the end.
+    /// The symbol's index in the signature. A variable's index is past the end of any signature.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -35,6 +35,7 @@ impl Head {
     }
 }
 
+/// One symbol of a term, with the number of cells in the subterm that it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Cell {
     pub head: Head,
@@ -43,7 +44,7 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
-    /// Its size is not right until it has been [`measured`].
+    /// A cell whose size is still 1. Pass the finished cells through [`with_sizes`] to set the sizes.
     pub fn new(head: Head, arity: u16) -> Self {
         Self { head, arity, size: 1 }
     }
@@ -62,7 +63,7 @@ impl Cell {
 }
 
 /// Works out the size of each cell from the arities.
-pub(crate) fn measured(mut cells: Vec<Cell>) -> Vec<Cell> {
+pub(crate) fn with_sizes(mut cells: Vec<Cell>) -> Vec<Cell> {
     for at in (0..cells.len()).rev() {
         let arguments = 0..cells[at].arity;
         cells[at].size = arguments.fold(1, |size, _| size + cells[at + usize::from(size)].size);
@@ -118,7 +119,7 @@ fn terms(mut cells: &[Cell]) -> impl Iterator<Item = Flat<'_>> + Clone {
 pub(crate) struct FlatLiteral<'a> {
     pub positive: bool,
     pub atom: Flat<'a>,
-    /// The place of the atom among the cells of its clause. The sign is just before.
+    /// The index of the atom's first cell in its clause. The sign is the cell before.
     pub at: usize,
 }
 
@@ -139,7 +140,7 @@ impl<'a> FlatLiteral<'a> {
         self.atom.head() == Head::ANSWER
     }
 
-    /// The place just after its last cell.
+    /// The index in the clause just after the literal's last cell.
     pub fn end(self) -> usize {
         self.at + self.atom.size()
     }
@@ -156,7 +157,7 @@ impl<'a> FlatLiteral<'a> {
         })
     }
 
-    /// The side of an equality that holds the place `at`.
+    /// The side of an equality that contains the cell at index `at`.
     pub fn side_around(self, at: usize) -> Option<Side<'a>> {
         self.sides().map(|[left, right]| if at < right.at { left } else { right })
     }
@@ -193,7 +194,7 @@ impl<'a> FlatClause<'a> {
         self.0.first().is_some_and(|cell| cell.size() == self.0.len())
     }
 
-    /// Whether nothing is left to refute: it is empty, but for answers.
+    /// Whether the clause is empty apart from `answer` literals, and so ends a proof.
     pub fn is_refutation(self) -> bool {
         self.literals().all(FlatLiteral::is_answer)
     }
@@ -206,7 +207,8 @@ impl<'a> FlatClause<'a> {
         self.literals().find(|literal| at < literal.end()).expect("a place lies within its clause")
     }
 
-    /// The subterms at these places that are not variables, inner ones first.
+    /// The subterms that start in `places`, with their indices. Inner ones come first; variables
+    /// are skipped.
     pub fn subterms(
         self,
         places: std::ops::Range<usize>,
@@ -217,13 +219,13 @@ impl<'a> FlatClause<'a> {
             .map(move |at| (at, self.term_at(at)))
     }
 
-    /// The arguments of its atoms and all their subterms, but for variables.
+    /// Every subterm of the clause's atoms that is not a variable, with its index.
     pub fn all_subterms(self) -> impl Iterator<Item = (usize, Flat<'a>)> {
         self.literals().flat_map(move |literal| self.subterms(literal.at + 1..literal.end()))
     }
 
     pub fn variable_count(self) -> usize {
-        Flat(self.0).variables().max().map_or(0, |place| place + 1)
+        Flat(self.0).variables().max().map_or(0, |highest| highest + 1)
     }
 
     /// Whether it is true whatever its symbols mean: it has `t = t`, or both `p` and `not p`.

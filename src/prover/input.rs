@@ -8,7 +8,7 @@ use super::signature::{Meaning, Signature};
 use super::{Clause, Inference, Literal, Problem, Role};
 use crate::term::{Atom, Form, Predicate, Sentence, Symbol, Term, Variable};
 
-/// Each pair of numbers or distinct objects takes a clause to say that they differ.
+/// The most numbers and distinct objects that are stated to differ, since each pair takes a clause.
 const MAX_DISTINCT: usize = 100;
 
 pub(super) struct InputClause {
@@ -29,11 +29,11 @@ pub(super) struct Input {
     pub signature: Signature,
     pub clauses: Vec<InputClause>,
     /// The names of the variables that ask for an answer.
-    pub asked: Vec<Symbol>,
+    pub answer_variable_names: Vec<Symbol>,
     /// Whether some clause says that two things are equal.
     pub has_equations: bool,
-    /// Whether the clauses say all that the problem does.
-    pub is_whole: bool,
+    /// False if a size limit left clauses out. Saturation then does not show that the query fails.
+    pub is_complete: bool,
     vocabulary: Vocabulary,
     answer: Atom,
 }
@@ -43,15 +43,18 @@ impl Input {
     pub fn new(problem: &Problem) -> Self {
         let premises = problem.premises.iter().map(|premise| &premise.sentence);
         let mut vocabulary = Vocabulary::of(premises.chain(&problem.query));
-        let (variables, asked): (Vec<Variable>, Vec<Symbol>) =
-            problem.query.iter().flat_map(asking_variables).unzip();
+        let (variables, answer_variable_names): (Vec<Variable>, Vec<Symbol>) =
+            problem.query.iter().flat_map(answer_variables).unzip();
         let name = vocabulary.reserve("answer");
         Self {
-            signature: Signature::new(Predicate { name, arity: asked.len() as u32 }),
+            signature: Signature::new(Predicate {
+                name,
+                arity: answer_variable_names.len() as u32,
+            }),
             clauses: Vec::new(),
-            asked,
+            answer_variable_names,
             has_equations: false,
-            is_whole: true,
+            is_complete: true,
             vocabulary,
             answer: Atom::new(name, variables.into_iter().map(Term::variable)),
         }
@@ -66,7 +69,7 @@ impl Input {
 
     pub fn finish(&mut self, problem: &Problem) {
         if let Some(query) = &problem.query {
-            for clause in clausify::clauses(self.denial(query), &mut self.vocabulary) {
+            for clause in clausify::clauses(self.negated_query(query), &mut self.vocabulary) {
                 self.add(clause, Inference::NegatedQuery, true);
             }
         }
@@ -74,7 +77,7 @@ impl Input {
         self.has_equations = self.clauses.iter().any(|clause| has_equation(clause.flat()));
         // With no equations, nothing could make two constants the same anyway.
         if self.has_equations {
-            self.add_differences(problem);
+            self.add_distinctness(problem);
         }
         for entry in &mut self.signature.entries {
             entry.is_invented =
@@ -84,19 +87,20 @@ impl Input {
 
     /// Green's trick: "the query is false, or these are the answer". The `answer` literal is never
     /// resolved away, and so collects the values that a refutation gives to the variables.
-    fn denial(&self, query: &Sentence) -> Sentence {
-        let answer = (!self.asked.is_empty()).then(|| Form::Atom(self.answer.clone()));
-        let denied = query.form.clone().negated();
+    fn negated_query(&self, query: &Sentence) -> Sentence {
+        let answer =
+            (!self.answer_variable_names.is_empty()).then(|| Form::Atom(self.answer.clone()));
+        let negated = query.form.clone().negated();
         let form = match answer {
-            Some(answer) => Form::Or(vec![denied, answer]),
-            None => denied,
+            Some(answer) => Form::Or(vec![negated, answer]),
+            None => negated,
         };
         Sentence { form, names: query.names.clone() }
     }
 
     fn add(&mut self, clause: Clause, source: Inference, is_support: bool) {
         let Some(cells) = self.signature.flatten(&clause.literals) else {
-            self.is_whole = false;
+            self.is_complete = false;
             return;
         };
         for cell in cells.iter().filter(|cell| is_support && !cell.head.is_variable()) {
@@ -112,7 +116,7 @@ impl Input {
             let literals = clause.flat().literals();
             let ordinary =
                 literals.filter(|literal| !literal.is_equality() && !literal.is_answer());
-            // A literal and its complement differ in the last bit.
+            // A slot numbers a predicate with a sign, so `slot ^ 1` is the slot of its complement.
             ordinary
                 .map(|literal| literal.atom.head().index() * 2 + usize::from(literal.positive))
                 .collect()
@@ -138,8 +142,8 @@ impl Input {
         self.clauses.retain(|_| is_kept.next() == Some(true));
     }
 
-    /// Says that different numbers and distinct objects are unequal.
-    fn add_differences(&mut self, problem: &Problem) {
+    /// Adds a clause `a != b` for each pair of numbers or distinct objects.
+    fn add_distinctness(&mut self, problem: &Problem) {
         let objects: FxHashSet<Term> = problem.distinct.iter().copied().collect();
         let equations = self.clauses.iter().filter(|clause| has_equation(clause.flat()));
         let equated: FxHashSet<Head> =
@@ -154,7 +158,7 @@ impl Input {
         }
         // If some must be left out, those of the query and of equations are likeliest to matter.
         constants.sort_by_key(|&(_, is_in_query, is_equated)| (!is_in_query, !is_equated));
-        self.is_whole &= constants.len() <= MAX_DISTINCT;
+        self.is_complete &= constants.len() <= MAX_DISTINCT;
         constants.truncate(MAX_DISTINCT);
         for (at, &(one, ..)) in constants.iter().enumerate() {
             for &(other, ..) in &constants[at + 1..] {
@@ -169,7 +173,7 @@ fn has_equation(clause: FlatClause<'_>) -> bool {
     clause.literals().any(|literal| literal.positive && literal.is_equality())
 }
 
-fn asking_variables(query: &Sentence) -> impl Iterator<Item = (Variable, Symbol)> {
+fn answer_variables(query: &Sentence) -> impl Iterator<Item = (Variable, Symbol)> {
     let named = query
         .form
         .free_variables()

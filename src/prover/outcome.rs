@@ -17,12 +17,12 @@ pub(crate) enum Outcome {
 pub(crate) enum Limit {
     Time,
     Memory,
-    /// Something was too large to keep, so the end of the search shows nothing.
+    /// A clause was too large to keep, so running out of clauses proves nothing.
     Size,
 }
 
 impl Outcome {
-    /// The word for this in the SZS ontology, which provers share.
+    /// The status in the SZS ontology, the standard vocabulary for the results of provers.
     pub fn szs_status(&self, problem: &Problem) -> &'static str {
         match (self, problem.query.is_some()) {
             (Self::Proved(_), true) => "Theorem",

@@ -15,7 +15,7 @@ pub(crate) struct Problem {
 #[derive(Clone, Debug)]
 pub(crate) struct Premise {
     pub name: String,
-    /// Its free variables are universal.
+    /// The free variables of the sentence are universal.
     pub sentence: Sentence,
     pub role: Role,
 }
@@ -23,6 +23,6 @@ pub(crate) struct Premise {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Axiom,
-    /// A query that its author has already denied.
+    /// The negation of a query, given as a premise, like TPTP's `negated_conjecture`.
     NegatedQuery,
 }

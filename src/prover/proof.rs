@@ -24,7 +24,7 @@ pub(crate) struct Proof {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
-    /// Its names also cover any variable that occurs only in the unifier.
+    /// The conclusion. Its `names` also cover the variables that occur only in a parent's unifier.
     pub clause: Clause,
     pub inference: Inference,
     pub parents: Vec<Parent>,
@@ -32,9 +32,9 @@ pub(crate) struct Step {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Parent {
-    /// Its place among the steps.
+    /// The parent's index in [`Proof::steps`].
     pub step: usize,
-    /// What each of its variables became, in terms of the variables of the child.
+    /// The value of each of the parent's variables, in terms of the variables of the child.
     pub unifier: Vec<Term>,
 }
 
@@ -47,10 +47,10 @@ pub(crate) struct Answer {
 
 impl Proof {
     pub(super) fn of(last: ClauseId, store: &Store, input: &Input) -> Self {
-        let (mut used, mut ahead) = (BTreeSet::new(), vec![last]);
-        while let Some(id) = ahead.pop() {
+        let (mut used, mut pending) = (BTreeSet::new(), vec![last]);
+        while let Some(id) = pending.pop() {
             if let (true, Origin::Derived(derivation)) = (used.insert(id), store.origin(id)) {
-                ahead.extend(derivation.parents());
+                pending.extend(derivation.parents());
             }
         }
         let mut used: Vec<ClauseId> = used.into_iter().collect();
@@ -75,13 +75,13 @@ impl Proof {
         }
         let answers = input.signature.literals(store.clause(last));
         proof.answer = (!answers.is_empty()).then(|| Answer {
-            variables: input.asked.clone(),
+            variables: input.answer_variable_names.clone(),
             alternatives: answers.into_iter().map(|literal| literal.atom.arguments).collect(),
         });
         proof
     }
 
-    /// The share of a step's unifier that falls to one parent, such as `X = marcus`.
+    /// The bindings that a step gives to the variables of one parent, such as `X = marcus`.
     pub fn bindings(&self, step: &Step, parent: &Parent) -> Vec<String> {
         let values = parent.unifier.iter().map(|&term| Named(term, &step.clause.names).to_string());
         let pairs = self.steps[parent.step].clause.names.iter().zip(values);
@@ -89,7 +89,7 @@ impl Proof {
         changed.map(|(name, value)| format!("{name} = {value}")).collect()
     }
 
-    /// The places in the problem of the premises that were used, in order.
+    /// The indices of the premises that the proof uses, in order.
     pub fn premises(&self) -> Vec<usize> {
         let used = self.steps.iter().filter_map(|step| match step.inference {
             Inference::Premise(number) => Some(number),
@@ -98,8 +98,8 @@ impl Proof {
         used.collect::<BTreeSet<usize>>().into_iter().collect()
     }
 
-    /// A variable keeps the name that it had in a parent, unless the other parent uses that name
-    /// for something else. So no unifier reads `X = f(X)`.
+    /// Names the variables of a derived clause. Each keeps the name that it had in a parent, unless
+    /// the other parent uses that name for something else, so that no unifier reads `X = f(X)`.
     fn inherited_names(&self, parents: &[Parent]) -> Vec<Symbol> {
         let named = |parent: &Parent| {
             self.steps[parent.step].clause.names.iter().copied().zip(parent.unifier.clone())

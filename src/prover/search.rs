@@ -14,18 +14,18 @@ use super::{Limit, Outcome, Problem, Proof};
 pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
 const MAX_BYTES: usize = 1 << 30;
-/// A unit of work is about one symbol looked at.
+/// The work in one turn of a strategy. A unit of work is about one symbol looked at.
 const SLICE: u64 = 100_000;
 const PREMISES_PER_SLICE: usize = 500;
 /// How much more work may go into looking for a better answer than the first.
-const WORK_FOR_A_BETTER_ANSWER: u64 = 500 * SLICE;
-/// How much work may go into asking whether a proved query follows only because everything does.
-const WORK_FOR_CONSISTENCY: u64 = 5 * SLICE;
+const ANSWER_IMPROVEMENT_WORK: u64 = 500 * SLICE;
+/// How much work may go into checking, once a query is proved, that the axioms are consistent.
+const CONSISTENCY_CHECK_WORK: u64 = 5 * SLICE;
 
 pub(crate) struct Search {
     problem: Problem,
     input: Input,
-    /// How many premises are in clause form. One more than all means that the input is finished.
+    /// How many premises are in clause form. It goes one past their number once the query is too.
     converted: usize,
     unstarted: Vec<Strategy>,
     running: Vec<Saturation>,
@@ -36,21 +36,22 @@ pub(crate) struct Search {
     best: Option<Candidate>,
 }
 
-/// A proof whose answer might yet be bettered.
+/// The best proof so far, kept while the search looks for one with a more definite answer.
 struct Candidate {
     proof: Proof,
     vagueness: Vagueness,
-    /// The amount of work at which to settle for it.
+    /// The total work at which the search stops looking and accepts this proof.
     deadline: u64,
 }
 
-/// What can be wrong with an answer, worst first.
+/// How indefinite an answer is. Less is better, and the fields are compared in this order.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Vagueness {
-    /// It says "the thing that an axiom says exists", and not which thing that is.
+    /// A Skolem term says only that an axiom promises such a thing, and not which thing it is.
     has_skolem_term: bool,
     other_alternatives: usize,
-    /// With equations about, `father(john)` may turn out to have a name.
+    /// The function symbols, counted only if there are equations: `father(john)` may then equal a
+    /// name.
     functions: usize,
 }
 
@@ -104,7 +105,7 @@ impl Search {
         self.running
             .extend(self.unstarted.pop().map(|strategy| Saturation::new(strategy, &self.input)));
         let Some(turn) =
-            (0..self.running.len()).min_by_key(|&place| self.running[place].work_for_share())
+            (0..self.running.len()).min_by_key(|&place| self.running[place].weighted_work())
         else {
             return Some(self.settle_for(Outcome::Unsettled(self.limit)));
         };
@@ -113,7 +114,7 @@ impl Search {
         outcome
     }
 
-    /// What can be said if the search goes no further.
+    /// Ends the search with the best proof so far, or else as a timeout.
     pub fn stop(&mut self) -> Outcome {
         self.settle_for(Outcome::Unsettled(Limit::Time))
     }
@@ -122,12 +123,12 @@ impl Search {
         self.best.take().map_or(otherwise, |candidate| self.proved(candidate.proof))
     }
 
-    /// A proof may use the query although the axioms contradict each other without it. That is
-    /// worth knowing, so it gets a short look.
+    /// The outcome for a proof. Contradictory axioms prove anything, even by a proof that uses the
+    /// query, so a short search on the axioms alone checks for that first.
     fn proved(&self, proof: Proof) -> Outcome {
         if self.problem.query.is_some() {
-            let mut axioms = Saturation::new(STRATEGIES[0], &self.input).without_support();
-            while axioms.work() < WORK_FOR_CONSISTENCY {
+            let mut axioms = Saturation::new(STRATEGIES[0], &self.input).without_query();
+            while axioms.work() < CONSISTENCY_CHECK_WORK {
                 match axioms.step(&self.input) {
                     None => {}
                     Some(Event::Refuted(last)) => {
@@ -166,7 +167,7 @@ impl Search {
                         return Some(outcome);
                     }
                 }
-                Some(Event::Saturated) if self.input.is_whole => {
+                Some(Event::Saturated) if self.input.is_complete => {
                     return Some(self.settle_for(Outcome::Saturated));
                 }
                 Some(Event::Saturated) => {
@@ -181,7 +182,8 @@ impl Search {
         None
     }
 
-    /// Takes a refutation as the outcome, unless its answer is worth trying to better.
+    /// Returns the outcome for a refutation, or keeps it as a candidate if its answer is
+    /// indefinite.
     fn consider(&mut self, turn: usize, last: ClauseId) -> Option<Outcome> {
         let store = self.running[turn].store();
         let vagueness = self.vagueness(store.clause(last));
@@ -200,7 +202,7 @@ impl Search {
         let deadline = self
             .best
             .as_ref()
-            .map_or(self.work + WORK_FOR_A_BETTER_ANSWER, |candidate| candidate.deadline);
+            .map_or(self.work + ANSWER_IMPROVEMENT_WORK, |candidate| candidate.deadline);
         self.best = Some(Candidate { proof, vagueness, deadline });
         None
     }
@@ -216,13 +218,13 @@ impl Search {
         }
     }
 
-    /// Gives up the hungriest strategy if together they hold too much.
+    /// Drops the strategy that holds the most memory, if together they hold too much.
     fn keep_within_memory(&mut self) {
         if self.running.iter().map(Saturation::bytes).sum::<usize>() > MAX_BYTES
-            && let Some(hungriest) =
+            && let Some(largest) =
                 (0..self.running.len()).max_by_key(|&place| self.running[place].bytes())
         {
-            self.running.remove(hungriest);
+            self.running.remove(largest);
             self.limit = Limit::Memory;
         }
     }

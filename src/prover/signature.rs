@@ -1,5 +1,4 @@
-//! The symbols of a problem, numbered: the bridge between clauses as people read them and the
-//! flat ones of the search.
+//! Numbers the symbols of a problem, and converts clauses to and from the flat form of the search.
 
 use rustc_hash::FxHashMap;
 
@@ -17,12 +16,12 @@ pub(super) enum Meaning {
     Constant(Term),
 }
 
-/// A symbol, with what the strategies want to know of it.
+/// A symbol, with the properties that the term order and the clause weights depend on.
 pub(super) struct Entry {
     pub meaning: Meaning,
     pub occurrences: u32,
     pub is_in_query: bool,
-    /// A Skolem function, or the name of a sub-formula.
+    /// Whether it is a Skolem function or the name of a sub-formula.
     pub is_invented: bool,
 }
 
@@ -48,7 +47,7 @@ impl Meaning {
 }
 
 pub(super) struct Signature {
-    /// By the number of their head.
+    /// The symbols, indexed by [`Head::index`].
     pub entries: Vec<Entry>,
     heads: FxHashMap<Meaning, Head>,
 }
@@ -58,7 +57,7 @@ impl Signature {
     pub fn new(answer: Predicate) -> Self {
         let mut signature = Self { entries: Vec::new(), heads: FxHashMap::default() };
         let equals = Predicate { name: Symbol::new(EQUALS), arity: 2 };
-        // In the order of the constants of `Head`.
+        // These four must be added in the order of the constants of `Head`.
         for meaning in
             [Meaning::Sign, Meaning::Sign, Meaning::Predicate(equals), Meaning::Predicate(answer)]
         {
@@ -85,18 +84,18 @@ impl Signature {
         Cell::new(head, meaning.arity() as u16)
     }
 
-    /// Nothing, if the clause is too large for the search.
+    /// The cells of a clause, or `None` if it is too large for the search.
     pub fn flatten(&mut self, literals: &[Literal]) -> Option<Vec<Cell>> {
         let mut cells = Vec::new();
         for Literal { positive, atom } in literals {
             cells.extend([Cell::sign(*positive), self.cell(Meaning::Predicate(atom.predicate()))]);
-            let mut ahead: Vec<Term> = atom.arguments.iter().rev().copied().collect();
-            while let Some(term) = ahead.pop().filter(|_| cells.len() <= MAX_CELLS) {
+            let mut pending: Vec<Term> = atom.arguments.iter().rev().copied().collect();
+            while let Some(term) = pending.pop().filter(|_| cells.len() <= MAX_CELLS) {
                 let compound = term.as_compound().filter(|compound| !compound.arguments.is_empty());
                 cells.push(match (term.as_variable(), compound) {
                     (Some(variable), _) => Cell::variable(variable.index()),
                     (_, Some(compound)) => {
-                        ahead.extend(compound.arguments.iter().rev());
+                        pending.extend(compound.arguments.iter().rev());
                         self.cell(Meaning::Function(
                             compound.functor,
                             compound.arguments.len() as u32,
@@ -106,7 +105,7 @@ impl Signature {
                 });
             }
         }
-        (cells.len() <= MAX_CELLS).then(|| flat::measured(cells))
+        (cells.len() <= MAX_CELLS).then(|| flat::with_sizes(cells))
     }
 
     pub fn literals(&self, clause: FlatClause<'_>) -> Vec<Literal> {

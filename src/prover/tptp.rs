@@ -1,4 +1,4 @@
-//! What the roles of a TPTP problem mean.
+//! Turns a TPTP file into a [`Problem`], according to the role of each formula.
 
 use super::{Premise, Problem, Role};
 use crate::syntax::tptp::{self, Annotated, Tptp};
@@ -29,7 +29,7 @@ impl From<Tptp> for Problem {
     }
 }
 
-/// Several conjectures must all be proved. Being closed, they can share numbers for variables.
+/// The conjunction of several conjectures. They are closed, so their variable numbers may overlap.
 fn all_of(sentences: impl Iterator<Item = Sentence>) -> Sentence {
     let (mut forms, mut names) = (Vec::new(), Vec::<Symbol>::new());
     for sentence in sentences {

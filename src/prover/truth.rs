@@ -2,7 +2,7 @@
 
 use crate::term::{Atom, Form, Sentence};
 
-/// Each statement doubles the number of rows.
+/// The most atoms in a table, since each one doubles the number of rows.
 const MAX_ATOMS: usize = 16;
 
 #[derive(Clone, Debug)]

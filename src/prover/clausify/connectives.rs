@@ -3,7 +3,7 @@
 use super::map_parts;
 use crate::term::Form;
 
-/// Leaves no `true` or `false`, unless the whole comes to that.
+/// Simplifies `true` and `false` away, unless the whole formula reduces to one of them.
 pub(super) fn without_constants(form: Form) -> Form {
     let signed = |form: Form, positive: bool| match form {
         Form::Truth(truth) => Form::Truth(truth == positive),
@@ -89,14 +89,15 @@ pub(super) fn disjunctions(form: Form) -> Vec<Vec<Form>> {
         Form::Truth(false) => vec![Vec::new()],
         Form::And(parts) => parts.into_iter().flat_map(disjunctions).collect(),
         Form::Or(parts) => {
-            parts.into_iter().map(disjunctions).fold(vec![Vec::new()], each_with_each)
+            parts.into_iter().map(disjunctions).fold(vec![Vec::new()], cross_product)
         }
         literal => vec![vec![literal]],
     }
 }
 
-fn each_with_each(mut lefts: Vec<Vec<Form>>, rights: Vec<Vec<Form>>) -> Vec<Vec<Form>> {
-    // Growing in place keeps a long disjunction linear.
+/// The `or` of two sets of clauses: each left clause joined with each right one.
+fn cross_product(mut lefts: Vec<Vec<Form>>, rights: Vec<Vec<Form>>) -> Vec<Vec<Form>> {
+    // With one clause on the right, extend in place: copying would make a long `or` quadratic.
     if let [right] = &rights[..] {
         lefts.iter_mut().for_each(|left| left.extend_from_slice(right));
         return lefts;

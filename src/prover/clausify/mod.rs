@@ -13,10 +13,10 @@ pub(super) use vocabulary::{Vocabulary, unused_name};
 use super::{Clause, Literal};
 use crate::term::{Form, Sentence, Symbol, Term, Variable};
 
-/// The way from a sentence to its clauses.
+/// The conversion of a sentence to clauses, stage by stage.
 #[derive(Clone, Debug)]
 pub(crate) struct ClauseForm {
-    /// Each stage that changed something, with what it made.
+    /// Each stage that changed the sentence, with its result.
     pub stages: Vec<(Stage, Sentence)>,
     pub clauses: Vec<Clause>,
 }
@@ -98,7 +98,7 @@ pub(super) fn clauses(sentence: Sentence, vocabulary: &mut Vocabulary) -> Vec<Cl
     )
 }
 
-/// `form` with each sub-formula just below it replaced by `change` of it.
+/// Applies `change` to each immediate sub-formula of `form`.
 fn map_parts(form: Form, mut change: impl FnMut(Form) -> Form) -> Form {
     match form {
         Form::Truth(_) | Form::Atom(_) | Form::Equal(..) => form,
@@ -112,7 +112,7 @@ fn map_parts(form: Form, mut change: impl FnMut(Form) -> Form) -> Form {
     }
 }
 
-/// From a conjunction of disjunctions of literals to a clause for each.
+/// Splits a sentence in conjunctive normal form into its clauses.
 fn split(sentence: Sentence) -> Vec<Clause> {
     let disjunctions = connectives::disjunctions(sentence.form);
     disjunctions.iter().map(|literals| clause(literals, &sentence.names)).collect()

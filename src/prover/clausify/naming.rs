@@ -81,7 +81,8 @@ struct Namer<'a> {
 }
 
 impl Namer<'_> {
-    /// Names what it must within `form`, from the leaves up, and counts what is left.
+    /// Names the sub-formulas that would give too many clauses, from the leaves up. Returns the
+    /// clause count of `form` after that.
     fn visit(&mut self, form: &mut Form, polarity: Polarity) -> Count {
         match form {
             Form::Truth(_) | Form::Atom(_) | Form::Equal(..) => Count::ATOM,
@@ -109,7 +110,7 @@ impl Namer<'_> {
         }
     }
 
-    /// An `or` of parts, each either plain (`true`) or negated.
+    /// Visits an `or` of `parts`, each paired with `true` if it is plain and `false` if negated.
     fn disjunction<'f>(
         &mut self,
         parts: impl Iterator<Item = (&'f mut Form, bool)>,
@@ -129,7 +130,8 @@ impl Namer<'_> {
         total
     }
 
-    /// Replaces `form` by a new atom, defined only in the direction that its place needs.
+    /// Replaces `form` by a new atom. The definition is an implication in the direction that
+    /// `polarity` needs, which halves its clauses.
     fn name(&mut self, form: &mut Form, polarity: Polarity) -> Count {
         let arguments = form.free_variables().into_iter().map(Term::variable);
         let name = Form::Atom(Atom::new(self.vocabulary.invent("def"), arguments));

@@ -6,10 +6,10 @@ use super::connectives::flattened;
 use super::{Vocabulary, map_parts, unused_name};
 use crate::term::{Form, Symbol, Term, Variable};
 
-/// What some variables are to be replaced by.
+/// A substitution of terms for variables.
 type Values = FxHashMap<Variable, Term>;
 
-/// Gives every quantifier variables of its own, with names of their own.
+/// Standardises the variables apart: renames them so that no two quantifiers bind the same name.
 pub(super) fn variables_apart(form: Form, names: &mut Vec<Symbol>) -> Form {
     let taken = names.iter().copied().collect();
     Renamer { names, taken, bound: FxHashSet::default(), current: Values::default() }.rename(form)
@@ -18,7 +18,7 @@ pub(super) fn variables_apart(form: Form, names: &mut Vec<Symbol>) -> Form {
 struct Renamer<'a> {
     names: &'a mut Vec<Symbol>,
     taken: FxHashSet<Symbol>,
-    /// The names that some quantifier has already.
+    /// The names that a quantifier visited earlier binds.
     bound: FxHashSet<Symbol>,
     current: Values,
 }
@@ -51,8 +51,8 @@ impl Renamer<'_> {
     }
 }
 
-/// Gives a name to each thing that is said to exist. Which thing it is may depend on the
-/// universal variables round it, so the name is a function of those that the claim mentions.
+/// Replaces each existential variable by a Skolem term. The thing that exists may depend on the
+/// enclosing universal variables, so the term is a function of those that its formula mentions.
 pub(super) fn skolemised(form: Form, vocabulary: &mut Vocabulary) -> Form {
     skolemise(form, &mut Values::default(), vocabulary)
 }
@@ -75,18 +75,18 @@ fn skolemise(form: Form, witnesses: &mut Values, vocabulary: &mut Vocabulary) ->
     skolemise(*body, witnesses, vocabulary)
 }
 
-/// The variables that are free in `form` once the witnesses are put in.
+/// The variables that are free in `form` once the Skolem terms in `witnesses` are substituted.
 fn universals_in(form: &Form, witnesses: &Values) -> Vec<Term> {
     let mut universals = Vec::new();
     for variable in form.free_variables() {
-        value(variable, witnesses).each_variable(&mut |value| universals.push(value));
+        value(variable, witnesses).each_variable(&mut |universal| universals.push(universal));
     }
     universals.sort();
     universals.dedup();
     universals.into_iter().map(Term::variable).collect()
 }
 
-/// Every variable left is universal, so there is no need to say so.
+/// Drops the `forall`s. After Skolemisation every variable is universal, so they add nothing.
 pub(super) fn without_universals(form: Form) -> Form {
     match map_parts(form, without_universals) {
         Form::Forall(_, body) => *body,
@@ -98,7 +98,7 @@ fn value(variable: Variable, values: &Values) -> Term {
     values.get(&variable).copied().unwrap_or(Term::variable(variable))
 }
 
-/// Puts the values into `form` if it is an atom.
+/// Applies the substitution if `form` is an atom or an equation. Other forms are left as they are.
 fn substituted(form: Form, values: &Values) -> Form {
     let value = &mut |variable| value(variable, values);
     match form {

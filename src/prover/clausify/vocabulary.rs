@@ -1,4 +1,4 @@
-//! The names that a problem uses, so that those made up for it are new.
+//! The names that a problem uses, so that Skolem functions and definitions get fresh ones.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,7 +53,7 @@ impl Vocabulary {
         }
     }
 
-    /// `name` itself, unless the problem uses it.
+    /// Returns `name`, or a numbered variant of it if the problem already uses it.
     pub fn reserve(&mut self, name: &'static str) -> Symbol {
         Some(Symbol::new(name))
             .filter(|name| !self.written.contains(name))
@@ -67,10 +67,11 @@ impl Vocabulary {
 
 /// A name such as `X1` or `X2` for a variable that was `X`.
 pub(crate) fn unused_name(like: Symbol, taken: &FxHashSet<Symbol>) -> Symbol {
-    /// Among very many names, counting from 1 each time would be quadratic.
-    const FEW: usize = 100;
+    /// With more names than this, numbering starts at their count: trying each from 1 would be
+    /// quadratic.
+    const MAX_COUNTED_FROM_ONE: usize = 100;
     let stem = like.as_str().trim_end_matches(|letter: char| letter.is_ascii_digit());
-    let first = if taken.len() < FEW { 1 } else { taken.len() };
+    let first = if taken.len() < MAX_COUNTED_FROM_ONE { 1 } else { taken.len() };
     let mut candidates = (first..).map(|number| Symbol::new(&format!("{stem}{number}")));
     candidates.find(|candidate| !taken.contains(candidate)).unwrap_or(like)
 }

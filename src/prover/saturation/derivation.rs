@@ -3,11 +3,12 @@
 
 use crate::prover::Inference;
 
-/// Older clauses have lower numbers.
+/// A clause's index in the store. Older clauses have lower numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ClauseId(pub(super) u32);
 
-/// In each, `C` and `D` are the other literals, and the unifier is applied to the conclusion.
+/// The rules of inference. `C` and `D` stand for the other literals of the parents, and the unifier
+/// is applied to the conclusion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rule {
     /// From `C or p` and `D or not p`, conclude `C or D`.
@@ -23,13 +24,13 @@ pub(crate) enum Rule {
     /// Paramodulation that binds nothing in `D` and has no `C`, so the conclusion can replace `D`.
     Rewriting,
     /// Resolution whose conclusion is the second parent less one literal, and so can replace it.
-    Cutting,
+    SubsumptionResolution,
 }
 
 impl Rule {
     pub fn inference(self) -> Inference {
         match self {
-            Self::Resolution | Self::Cutting => Inference::Resolution,
+            Self::Resolution | Self::SubsumptionResolution => Inference::Resolution,
             Self::Factoring => Inference::Factoring,
             Self::Paramodulation => Inference::Paramodulation,
             Self::EqualityResolution => Inference::EqualityResolution,
@@ -39,7 +40,10 @@ impl Rule {
     }
 
     pub(super) fn has_two_parents(self) -> bool {
-        matches!(self, Self::Resolution | Self::Paramodulation | Self::Rewriting | Self::Cutting)
+        matches!(
+            self,
+            Self::Resolution | Self::Paramodulation | Self::Rewriting | Self::SubsumptionResolution
+        )
     }
 }
 
@@ -48,17 +52,18 @@ impl Rule {
 pub(super) struct Site {
     pub clause: ClauseId,
     at: u16,
-    /// Whether its literal has rivals for being the greatest, which a unifier could favour.
-    pub is_contested: bool,
+    /// Whether the clause has several maximal literals. If so, this one must be checked again once
+    /// the unifier is applied, which may make another one greater.
+    pub needs_order_check: bool,
 }
 
 impl Site {
     pub fn new(clause: ClauseId, at: usize) -> Self {
-        Self { clause, at: at as u16, is_contested: false }
+        Self { clause, at: at as u16, needs_order_check: false }
     }
 
-    pub fn contested(self, is_contested: bool) -> Self {
-        Self { is_contested, ..self }
+    pub fn with_order_check(self, needs_order_check: bool) -> Self {
+        Self { needs_order_check, ..self }
     }
 
     pub fn at(self) -> usize {

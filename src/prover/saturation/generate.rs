@@ -4,16 +4,16 @@
 //! That leaves out most inferences, and yet loses no refutation (Bachmair and Ganzinger, 1994).
 
 use super::derivation::{ClauseId, Derivation, Rule, Site};
-use super::index::{Index, Wanted::Unifiable};
+use super::index::{Index, Retrieval::Unifiable};
 use super::order::Order;
 use super::store::{State, Store};
 use super::strategy::Strategy;
 use crate::prover::flat::{FlatClause, FlatLiteral};
 
-/// The eligible parts of the active clauses.
+/// Indexes of the eligible literals of the active clauses, for finding partners in an inference.
 #[derive(Default)]
 pub(super) struct Generator {
-    /// Atoms, by sign.
+    /// The atoms of negative literals, and those of positive ones.
     atoms: [Index<Site>; 2],
     /// The sides of equations that could be replaced by their other sides.
     equations: Index<Site>,
@@ -35,9 +35,9 @@ impl Generator {
     pub fn add(&mut self, given: &Given<'_>, found: &mut Vec<Derivation>) {
         let clause = given.store.clause(given.id);
         let is_support = |site: Site| given.store.is_support(site.clause);
-        let (eligible, is_contested) = eligible(given);
+        let (eligible, needs_order_check) = eligible(given);
         for literal in eligible {
-            let site = |at: usize| Site::new(given.id, at).contested(is_contested);
+            let site = |at: usize| Site::new(given.id, at).with_order_check(needs_order_check);
             let is_active = |site: &&Site| given.store.state(site.clause) == State::Active;
             let mut note = |rule, first, second| {
                 if !given.strategy.support_only || is_support(first) || is_support(second) {
@@ -62,7 +62,7 @@ impl Generator {
                     self.subterms.insert(subterm, site(at));
                 }
             }
-            for side in given.order.leading_sides(literal).filter(|_| literal.positive) {
+            for side in given.order.maximal_sides(literal).filter(|_| literal.positive) {
                 for &target in self.subterms.find(side.term, Unifiable).filter(is_active) {
                     note(Rule::Paramodulation, site(side.at), target);
                 }
@@ -93,10 +93,12 @@ impl Generator {
     }
 }
 
-/// The literals to work on, and whether a unifier could yet rule some of them out.
+/// The literals that may take part in inferences, and whether their maximality must be checked
+/// again after unification.
 fn eligible<'a>(given: &Given<'a>) -> (Vec<FlatLiteral<'a>>, bool) {
     let clause = given.store.clause(given.id);
-    // Axioms that may not resolve with each other must be open to the query at every literal.
+    // Under set of support the axioms never resolve with each other, so all their literals are
+    // eligible.
     if given.strategy.support_only && !given.store.is_support(given.id) {
         return (clause.literals().collect(), false);
     }
@@ -104,17 +106,17 @@ fn eligible<'a>(given: &Given<'a>) -> (Vec<FlatLiteral<'a>>, bool) {
         clause.literals().filter(|literal| given.order.is_maximal(*literal, clause)).collect();
     let selected = given.strategy.selection.choose(clause, &maximal);
     let eligible = selected.map_or(maximal, |literal| vec![literal]);
-    let is_contested = eligible.len() > 1;
-    (eligible, is_contested)
+    let needs_order_check = eligible.len() > 1;
+    (eligible, needs_order_check)
 }
 
-/// The places in a literal where paramodulation is needed.
+/// The cells that paramodulation may rewrite: an atom's arguments, or an equality's maximal sides.
 fn replaceable(
     literal: FlatLiteral<'_>,
     order: &Order,
 ) -> impl Iterator<Item = std::ops::Range<usize>> {
     let arguments = (!literal.is_equality()).then(|| literal.at + 1..literal.end());
-    order.leading_sides(literal).map(|side| side.at..side.at + side.term.size()).chain(arguments)
+    order.maximal_sides(literal).map(|side| side.at..side.at + side.term.size()).chain(arguments)
 }
 
 /// The other literals of a clause that have the same predicate and sign, and so might merge with it.

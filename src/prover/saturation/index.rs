@@ -12,23 +12,23 @@ use crate::prover::flat::{Flat, Head};
 
 const ANY_VARIABLE: Head = Head::FIRST_VARIABLE;
 
-/// How the terms that are looked for stand to the query.
+/// Which stored terms a lookup retrieves, by their relation to the query term.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wanted {
+pub(super) enum Retrieval {
     Unifiable,
     Generalisations,
     Instances,
 }
 
 pub(super) struct Index<T> {
-    /// The root is first.
+    /// The nodes of the trie. The root is at index 0.
     nodes: Vec<Node<T>>,
     entries: usize,
     work: Counter<u64>,
 }
 
 struct Node<T> {
-    /// In order of their heads, so that of a variable is last.
+    /// The edges, sorted by head, so the edge for a variable is last.
     edges: SmallVec<[Edge; 1]>,
     entries: Vec<T>,
 }
@@ -74,29 +74,33 @@ impl<T> Index<T> {
         *self.work.get_mut() += 2 * term.size() as u64;
     }
 
-    pub fn find<'a>(&'a self, query: Flat<'a>, wanted: Wanted) -> impl Iterator<Item = &'a T> {
-        // Each path has reached a node and a place in the query. Where a variable of the query
-        // stands for a stored term, the path has that many terms to pass over before it goes on.
+    pub fn find<'a>(
+        &'a self,
+        query: Flat<'a>,
+        retrieval: Retrieval,
+    ) -> impl Iterator<Item = &'a T> {
+        // A path is a node, a position in the query, and a number of stored terms to skip. A
+        // variable in the query matches any stored term, so the path skips one whole term there.
         let mut paths: SmallVec<[(u32, u16, u16); 16]> = smallvec![(0, 0, 0)];
         let leaves = std::iter::from_fn(move || {
             loop {
-                let (number, at, to_pass) = paths.pop()?;
+                let (number, at, to_skip) = paths.pop()?;
                 let node = &self.nodes[number as usize];
                 self.work.set(self.work.get() + 1 + node.entries.len() as u64 / 2);
-                if to_pass > 0 {
+                if to_skip > 0 {
                     paths.extend(
-                        node.edges.iter().map(|edge| (edge.node, at, to_pass - 1 + edge.arity)),
+                        node.edges.iter().map(|edge| (edge.node, at, to_skip - 1 + edge.arity)),
                     );
                     continue;
                 }
                 let Some(cell) = query.0.get(usize::from(at)) else { return Some(&node.entries) };
-                if cell.head.is_variable() && wanted != Wanted::Generalisations {
+                if cell.head.is_variable() && retrieval != Retrieval::Generalisations {
                     paths.push((number, at + 1, 1));
                     continue;
                 }
                 if let Some(edge) = node.edges.last()
                     && edge.head == ANY_VARIABLE
-                    && wanted != Wanted::Instances
+                    && retrieval != Retrieval::Instances
                 {
                     paths.push((edge.node, at + cell.size() as u16, 0));
                 }
@@ -108,7 +112,7 @@ impl<T> Index<T> {
         leaves.flatten()
     }
 
-    /// The work that has been done in it, and the memory that it holds.
+    /// The work done in this index so far, and its approximate size in bytes.
     pub fn cost(&self) -> (u64, usize) {
         (
             self.work.get(),

@@ -1,4 +1,4 @@
-//! The rules of inference. Each unifies two terms, and copies what is left of its parents.
+//! Carries out the rules of inference. Each unifies two terms, and copies the rest of its parents.
 
 use std::cmp::Ordering::{Equal, Less};
 
@@ -10,7 +10,7 @@ use super::substitution::{Copier, Failure, Substitution, require};
 use super::subsumption::Comparison;
 use crate::prover::flat::{Cell, Flat, FlatClause, FlatLiteral, Head};
 
-/// A site, looked up.
+/// A [`Site`] with the clause, the literal and the term that it refers to.
 #[derive(Clone, Copy)]
 struct Operand<'a> {
     site: Site,
@@ -21,16 +21,17 @@ struct Operand<'a> {
 }
 
 impl Derivation {
-    /// The conclusion, if the terms unify and the order, if one is given, still calls for it.
+    /// The conclusion. Fails if the terms do not unify or, given an `order`, if the unifier breaks
+    /// the rule's ordering constraints.
     pub(super) fn conclude(
         self,
         store: &Store,
         order: Option<&Order>,
     ) -> Result<Vec<Cell>, Failure> {
         let [first, second] = self.operands(store);
-        // A cut keeps nothing of its first parent, so only a proof needs its unifier.
+        // Subsumption resolution copies nothing from its first parent, so it needs no unifier here.
         let unifier = match self.rule {
-            Rule::Cutting => Substitution::default(),
+            Rule::SubsumptionResolution => Substitution::default(),
             _ => self.unifier(first, second)?,
         };
         if let Some(order) = order {
@@ -40,15 +41,19 @@ impl Derivation {
                     second.check_order(&unifier, order)?;
                 }
                 Rule::Factoring | Rule::EqualityFactoring => first.check_order(&unifier, order)?,
-                Rule::EqualityResolution | Rule::Rewriting | Rule::Cutting => {}
+                Rule::EqualityResolution | Rule::Rewriting | Rule::SubsumptionResolution => {}
             }
         }
         let mut copier = Copier::new(&unifier);
         self.copy_conclusion(first, second, &mut copier)?;
-        Ok(if self.rule == Rule::Cutting { copier.take() } else { without_repeats(copier.take()) })
+        Ok(if self.rule == Rule::SubsumptionResolution {
+            copier.take()
+        } else {
+            without_repeats(copier.take())
+        })
     }
 
-    /// For each parent of a step that was made, what each of its variables became.
+    /// For each parent, the value that the unifier gives to each of its variables.
     pub fn unifiers(self, store: &Store) -> Vec<Vec<Vec<Cell>>> {
         let [first, second] = self.operands(store);
         let unifier = self.unifier(first, second).unwrap_or_default();
@@ -79,7 +84,9 @@ impl Derivation {
     ) -> Result<Substitution<'a>, Failure> {
         let mut unifier = Substitution::default();
         match self.rule {
-            Rule::Cutting => return Ok(Comparison::of(first.clause, second.clause).matcher),
+            Rule::SubsumptionResolution => {
+                return Ok(Comparison::of(first.clause, second.clause).matcher);
+            }
             Rule::Rewriting => require(unifier.matches(first.term, second.term))?,
             _ => unifier.unify((first.term, first.bank), (second.term, second.bank))?,
         }
@@ -97,7 +104,7 @@ impl Derivation {
                 first.copy_other_literals(copier)?;
                 second.copy_other_literals(copier)
             }
-            Rule::Factoring | Rule::EqualityResolution | Rule::Cutting => {
+            Rule::Factoring | Rule::EqualityResolution | Rule::SubsumptionResolution => {
                 second.copy_other_literals(copier)
             }
             Rule::Paramodulation | Rule::Rewriting => {
@@ -127,8 +134,8 @@ impl<'a> Operand<'a> {
         copier.copy(&self.clause.0[self.literal.end()..], self.bank)
     }
 
-    /// Only the greatest literal of a clause, and the greater side of an equality, need be worked
-    /// on. This one could have been so before the unifier was known; it may not be now.
+    /// Checks the ordering constraints under the unifier: the literal must still be maximal in its
+    /// clause, and the side of an equality must not have become the lesser.
     fn check_order(self, unifier: &Substitution<'a>, order: &Order) -> Result<(), Failure> {
         let mut copier = Copier::new(unifier);
         if let Some(side) = self.literal.side_around(self.site.at())
@@ -138,7 +145,7 @@ impl<'a> Operand<'a> {
             let other = copier.instance(side.other.0, self.bank)?;
             require(!matches!(order.terms(Flat(&term), Flat(&other)), Some(Less | Equal)))?;
         }
-        if self.site.is_contested {
+        if self.site.needs_order_check {
             let cells = copier.instance(self.clause.0, self.bank)?;
             let mut pairs = self.clause.literals().zip(FlatClause(&cells).literals());
             let own = pairs
@@ -150,7 +157,7 @@ impl<'a> Operand<'a> {
     }
 }
 
-/// `p or q or p` is `p or q`.
+/// Merges duplicate literals: `p or q or p` is `p or q`.
 fn without_repeats(cells: Vec<Cell>) -> Vec<Cell> {
     let clause = FlatClause(&cells);
     let is_repeat = |literal: &FlatLiteral<'_>| {

@@ -33,14 +33,15 @@ use simplify::{Effort, Simplification, Simplifier};
 use store::State;
 use substitution::Failure;
 
-/// Rewriting always ends, but may take ages. After this much work a clause is left as it is.
+/// The most work spent on simplifying one clause. Rewriting always ends, but may take very long.
 const MAX_WORK_TO_SIMPLIFY: u64 = 500_000;
 
 pub(super) enum Event {
-    /// This clause is empty, but for answers. The loop can go on, to look for others.
+    /// This clause is empty apart from `answer` literals. The loop can go on, to find other
+    /// answers.
     Refuted(ClauseId),
     Saturated,
-    /// No clause is left, but some were dropped or never made, so nothing follows from that.
+    /// No passive clause is left, but the search was incomplete, so that proves nothing.
     Exhausted,
 }
 
@@ -53,7 +54,7 @@ pub(super) struct Saturation {
     simplifier: Simplifier,
     /// How many of the input clauses have been taken in.
     loaded: usize,
-    takes_support: bool,
+    includes_query: bool,
     /// The inferences of the last given clause that are still to be made.
     pending: Vec<Derivation>,
     is_complete: bool,
@@ -70,16 +71,16 @@ impl Saturation {
             generator: Generator::default(),
             simplifier: Simplifier::default(),
             loaded: 0,
-            takes_support: true,
+            includes_query: true,
             pending: Vec::new(),
             is_complete: !strategy.support_only,
             work: 0,
         }
     }
 
-    /// The same, but from the axioms alone.
-    pub fn without_support(self) -> Self {
-        Self { takes_support: false, ..self }
+    /// Leaves out the clauses of the query, to test the axioms alone for a contradiction.
+    pub fn without_query(self) -> Self {
+        Self { includes_query: false, ..self }
     }
 
     /// Deals with one clause: the next of the input, the next conclusion, or the next given one.
@@ -88,7 +89,7 @@ impl Saturation {
         if let Some(clause) = input.clauses.get(self.loaded) {
             let origin = Origin::Input(self.loaded as u32);
             self.loaded += 1;
-            if clause.is_support && !self.takes_support {
+            if clause.is_support && !self.includes_query {
                 return None;
             }
             let id = self.store.add(&clause.cells, origin, clause.is_support);
@@ -98,7 +99,8 @@ impl Saturation {
             let conclusion = derivation.conclude(&self.store, Some(&self.order));
             self.is_complete &= conclusion != Err(Failure::TooLarge);
             let id = self.store.add_derived(&conclusion.ok()?, derivation);
-            let is_replacement = matches!(derivation.rule, Rule::Rewriting | Rule::Cutting);
+            let is_replacement =
+                matches!(derivation.rule, Rule::Rewriting | Rule::SubsumptionResolution);
             return self.keep(id, (!is_replacement).then_some(derivation), input);
         }
         match self.passive.pop(&self.store, &self.strategy) {
@@ -108,7 +110,8 @@ impl Saturation {
         }
     }
 
-    /// Makes a new clause passive, unless a quick look shows it to be needless.
+    /// Simplifies a new clause cheaply and makes it passive, unless it is redundant or already
+    /// known.
     fn keep(
         &mut self,
         new: ClauseId,
@@ -129,10 +132,12 @@ impl Saturation {
         };
         self.passive.push(id, weight);
         self.store.set_state(id, State::Passive);
-        inference.into_iter().for_each(|derivation| self.store.set_sponsors(id, derivation));
+        inference.into_iter().for_each(|derivation| self.store.set_parents(id, derivation));
         event
     }
 
+    /// One round of the loop: simplifies the given clause, uses it to simplify the active clauses,
+    /// makes it active, and queues its inferences.
     fn activate(&mut self, given: ClauseId, input: &Input) -> Option<Event> {
         if self.store.is_orphan(given) {
             self.store.set_state(given, State::Orphaned);
@@ -159,7 +164,7 @@ impl Saturation {
         store.clause(id).is_refutation().then_some(Event::Refuted(id))
     }
 
-    /// The simplest form of a clause, or nothing if it is needless.
+    /// The simplest form of a clause, or `None` if it is redundant.
     fn simplified(&mut self, mut id: ClauseId, effort: Effort) -> Option<ClauseId> {
         let end = self.work + MAX_WORK_TO_SIMPLIFY;
         while self.work < end {
@@ -185,7 +190,9 @@ impl Saturation {
         self.work + self.index_costs().map(|(work, _)| work).sum::<u64>()
     }
 
-    pub fn work_for_share(&self) -> u64 {
+    /// The work done, divided by the strategy's share. The strategy with the least has the next
+    /// turn.
+    pub fn weighted_work(&self) -> u64 {
         self.work() / self.strategy.share
     }
 

@@ -55,8 +55,9 @@ impl Order {
         self.terms(one, other) == Some(Greater)
     }
 
-    /// The heavier is greater; then the one with the greater head; then the first argument that
-    /// differs decides. But the greater must have each variable at least as often as the lesser.
+    /// Compares two terms: by weight, then by the precedence of their heads, then by the first
+    /// argument that differs. They have no order unless the greater has each variable at least as
+    /// often as the lesser.
     pub fn terms(&self, mut one: Flat<'_>, mut other: Flat<'_>) -> Option<Ordering> {
         if one == other {
             return Some(Equal);
@@ -98,12 +99,13 @@ impl Order {
             .all(|other| other.at == literal.at || self.literals(other, literal) != Some(Greater))
     }
 
-    /// The sides of an equality that could be the greater one.
-    pub fn leading_sides<'a>(&self, literal: FlatLiteral<'a>) -> impl Iterator<Item = Side<'a>> {
+    /// The maximal sides of an equality: those that are not less than the other side.
+    pub fn maximal_sides<'a>(&self, literal: FlatLiteral<'a>) -> impl Iterator<Item = Side<'a>> {
         literal.sides().into_iter().flatten().filter(|side| !self.is_greater(side.other, side.term))
     }
 
-    /// Answers are least, then equalities, then all other literals by their atoms.
+    /// Compares two literals. `answer` literals are least, then equalities, then all others by
+    /// their atoms.
     fn literals(&self, one: FlatLiteral<'_>, other: FlatLiteral<'_>) -> Option<Ordering> {
         let level = |literal: FlatLiteral<'_>| (!literal.is_answer(), !literal.is_equality());
         match level(one).cmp(&level(other)) {
@@ -116,7 +118,8 @@ impl Order {
         }
     }
 
-    /// Once what they share is struck out, the greater has something to beat each of the lesser.
+    /// The multiset order. After the common terms are removed, a multiset is greater if, for each
+    /// term of the other, it has a greater one.
     fn multisets<'a>(&self, mut ones: Multiset<'a>, mut others: Multiset<'a>) -> Option<Ordering> {
         ones.retain(|one| {
             others.iter().position(|term| term == one).map(|at| others.remove(at)).is_none()

@@ -1,4 +1,4 @@
-//! The clauses that wait their turn, and the choice of the next one.
+//! The passive clauses, and the choice of the next given clause.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -35,8 +35,8 @@ impl Passive {
     }
 }
 
-/// Roughly the number of symbols, with a preference for unit clauses, for the set of support and
-/// for the symbols of the query.
+/// A clause's weight for the queue: roughly its number of symbols. Unit clauses, the set of support
+/// and the symbols of the query weigh less, and so are chosen sooner.
 pub(super) fn weight(
     clause: FlatClause<'_>,
     is_support: bool,
@@ -46,7 +46,7 @@ pub(super) fn weight(
     let symbol = |head: usize| match signature.entries.get(head) {
         None => strategy.variable_weight,
         Some(entry) if entry.is_in_query => 2,
-        Some(_) => strategy.foreign_weight,
+        Some(_) => strategy.non_query_weight,
     };
     let literals = clause.literals().filter(|literal| !literal.is_answer());
     let symbols: u32 =

@@ -1,20 +1,21 @@
 //! Deletes clauses that say nothing new, and replaces others by simpler ones.
 //!
-//! Forwards, the active clauses simplify a newcomer. Backwards, a clause that has just become
-//! active simplifies them. Most of a prover's strength is here, in what it does not keep.
+//! In forward simplification the active clauses simplify a new clause. In backward simplification
+//! the given clause simplifies the active ones. Keeping few clauses matters more to a prover's
+//! speed than anything else.
 
 use std::cell::Cell as Counter;
 
 use super::derivation::{ClauseId, Derivation, Rule, Site};
 use super::generate::siblings;
-use super::index::{Index, Wanted};
+use super::index::{Index, Retrieval};
 use super::order::Order;
 use super::store::{State, Store};
 use super::substitution::{Bank, Copier, Substitution};
 use super::subsumption::{Comparison, Features, Finding};
 use crate::prover::flat::{Cell, Flat, FlatClause, FlatLiteral};
 
-/// Condensing tries every pair of literals, so long clauses are spared it.
+/// Condensation tries every pair of literals, so it is skipped for clauses longer than this.
 const MAX_LITERALS_TO_CONDENSE: usize = 12;
 
 pub(super) enum Simplification {
@@ -22,7 +23,8 @@ pub(super) enum Simplification {
     Replace(Derivation),
 }
 
-/// Most new clauses are never chosen, so are worth only the quick tests.
+/// Which simplifications to try. Most new clauses are never chosen, so they get only the cheap
+/// ones.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effort {
     Quick,
@@ -34,11 +36,12 @@ pub(super) enum Effort {
 pub(super) struct Simplifier {
     /// Unit clauses, by their atom.
     units: Index<(ClauseId, Features)>,
-    /// Longer clauses, by one atom each: all must match, so any one will do to find them.
+    /// Other clauses, by one atom each. To subsume, all their literals must match, so any one finds
+    /// them.
     longer: Index<(ClauseId, Features)>,
     /// All clauses, by each of their atoms.
     atoms: Index<(ClauseId, Features)>,
-    /// The sides of unit equations, each with whether it is always the greater.
+    /// The maximal sides of unit equations, each with whether it is greater in every instance.
     rewriters: Index<(Site, bool)>,
     subterms: Index<Site>,
     has_rewriters: bool,
@@ -46,7 +49,7 @@ pub(super) struct Simplifier {
 }
 
 impl Simplifier {
-    /// One thing that can be done to the clause, if there is any.
+    /// Forward simplification: the first way found to delete or simplify clause `id`.
     pub fn forward(
         &self,
         id: ClauseId,
@@ -59,7 +62,7 @@ impl Simplifier {
             return Some(Simplification::Delete);
         }
         let replacement =
-            needless_inequality(id, clause).or_else(|| self.rewriting(id, store, order));
+            trivial_inequality(id, clause).or_else(|| self.rewriting(id, store, order));
         let quick = replacement.map(Simplification::Replace);
         let quick = quick.or_else(|| self.subsumption(id, &self.units, store));
         if quick.is_some() || effort == Effort::Quick {
@@ -69,7 +72,8 @@ impl Simplifier {
             .or_else(|| self.condensation(id, store).map(Simplification::Replace))
     }
 
-    /// What a clause that is about to become active can do to those that are.
+    /// Backward simplification: the active clauses that the given clause `id` deletes or
+    /// simplifies.
     pub fn backward(
         &self,
         id: ClauseId,
@@ -79,11 +83,13 @@ impl Simplifier {
         let clause = store.clause(id);
         let features = Features::of(clause);
         let mut found = Vec::new();
-        let instances = key(clause)
+        let instances = index_literal(clause)
             .into_iter()
-            .flat_map(|literal| self.atoms.find(literal.atom, Wanted::Instances));
-        let mut candidates: Vec<ClauseId> =
-            instances.filter(|(_, its)| features.fit(its)).map(|(other, _)| *other).collect();
+            .flat_map(|literal| self.atoms.find(literal.atom, Retrieval::Instances));
+        let mut candidates: Vec<ClauseId> = instances
+            .filter(|(_, other_features)| features.may_subsume(other_features))
+            .map(|(other, _)| *other)
+            .collect();
         candidates.sort();
         candidates.dedup();
         for other in candidates.into_iter().filter(|clause| store.state(*clause) == State::Active) {
@@ -92,7 +98,7 @@ impl Simplifier {
             );
         }
         for (rewriter, term) in rewriters(id, clause, order) {
-            for &target in self.subterms.find(term, Wanted::Instances) {
+            for &target in self.subterms.find(term, Retrieval::Instances) {
                 if store.state(target.clause) == State::Active
                     && let Some(rewriting) = self.rewrite(rewriter, target, store, order)
                 {
@@ -112,7 +118,7 @@ impl Simplifier {
     ) {
         let entry = (id, Features::of(clause));
         let by_key = if clause.is_unit() { &mut self.units } else { &mut self.longer };
-        key(clause).into_iter().for_each(|literal| insert_atom(by_key, literal, entry));
+        index_literal(clause).into_iter().for_each(|literal| insert_atom(by_key, literal, entry));
         clause.literals().for_each(|literal| insert_atom(&mut self.atoms, literal, entry));
         for (rewriter, term) in rewriters(id, clause, order) {
             self.rewriters.insert(term, rewriter);
@@ -140,10 +146,13 @@ impl Simplifier {
     ) -> Option<Simplification> {
         let clause = store.clause(id);
         let mut features = None;
-        let candidates =
-            clause.literals().flat_map(|literal| index.find(literal.atom, Wanted::Generalisations));
+        let candidates = clause
+            .literals()
+            .flat_map(|literal| index.find(literal.atom, Retrieval::Generalisations));
         candidates
-            .filter(|(_, its)| its.fit(features.get_or_insert_with(|| Features::of(clause))))
+            .filter(|(_, other_features)| {
+                other_features.may_subsume(features.get_or_insert_with(|| Features::of(clause)))
+            })
             .filter(|(other, _)| store.state(*other) == State::Active)
             .find_map(|&(other, _)| self.compare(other, id, store))
     }
@@ -158,9 +167,9 @@ impl Simplifier {
         self.charge(15 + 3 * comparison.tries);
         Some(match comparison.finding? {
             Finding::Subsumes => Simplification::Delete,
-            Finding::Cuts(at) => {
+            Finding::Resolves(at) => {
                 let (by, literal) = (Site::new(general, 1), Site::new(specific, at));
-                Simplification::Replace(Derivation::new(Rule::Cutting, by, literal))
+                Simplification::Replace(Derivation::new(Rule::SubsumptionResolution, by, literal))
             }
         })
     }
@@ -168,7 +177,7 @@ impl Simplifier {
     fn rewriting(&self, id: ClauseId, store: &Store, order: &Order) -> Option<Derivation> {
         let mut subterms = store.clause(id).all_subterms().take_while(|_| self.has_rewriters);
         subterms.find_map(|(at, subterm)| {
-            let candidates = self.rewriters.find(subterm, Wanted::Generalisations);
+            let candidates = self.rewriters.find(subterm, Retrieval::Generalisations);
             candidates
                 .filter(|(site, _)| store.state(site.clause) == State::Active)
                 .find_map(|&rewriter| self.rewrite(rewriter, Site::new(id, at), store, order))
@@ -234,8 +243,9 @@ impl Simplifier {
     }
 }
 
-/// `t != t` is false; and `X != t or p(X)` is a long way to say `p(t)`.
-fn needless_inequality(id: ClauseId, clause: FlatClause<'_>) -> Option<Derivation> {
+/// An equality resolution that only simplifies: it drops `t != t`, or turns `X != t or p(X)` into
+/// `p(t)`.
+fn trivial_inequality(id: ClauseId, clause: FlatClause<'_>) -> Option<Derivation> {
     let mut inequalities =
         clause.literals().filter(|literal| !literal.positive).flat_map(FlatLiteral::sides);
     let [left, right] = inequalities.find(|sides| {
@@ -260,14 +270,14 @@ fn rewriters<'a>(
     clause: FlatClause<'a>,
     order: &Order,
 ) -> impl Iterator<Item = ((Site, bool), Flat<'a>)> {
-    let sides = unit_equation(clause).into_iter().flat_map(|literal| order.leading_sides(literal));
+    let sides = unit_equation(clause).into_iter().flat_map(|literal| order.maximal_sides(literal));
     sides.map(move |side| {
         ((Site::new(id, side.at), order.is_greater(side.term, side.other)), side.term)
     })
 }
 
-/// The literal that is likely to match the fewest others.
-fn key(clause: FlatClause<'_>) -> Option<FlatLiteral<'_>> {
+/// The literal to index a clause by: the most specific, which is likely to match the fewest others.
+fn index_literal(clause: FlatClause<'_>) -> Option<FlatLiteral<'_>> {
     let symbols =
         |literal: &FlatLiteral<'_>| literal.atom.size() - literal.atom.variables().count();
     clause
@@ -275,7 +285,7 @@ fn key(clause: FlatClause<'_>) -> Option<FlatLiteral<'_>> {
         .max_by_key(|literal| (!literal.is_answer(), symbols(literal), literal.atom.head()))
 }
 
-/// An equality goes in both ways round.
+/// Indexes a literal's atom. An equality is indexed in both orientations.
 fn insert_atom<T: Copy>(index: &mut Index<T>, literal: FlatLiteral<'_>, entry: T) {
     index.insert(literal.atom, entry);
     if let Some([_, right]) = literal.sides() {

@@ -10,7 +10,7 @@ use crate::prover::flat::{Cell, FlatClause};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Origin {
-    /// Its place among the input clauses.
+    /// The clause's index among the input clauses.
     Input(u32),
     Derived(Derivation),
 }
@@ -21,9 +21,10 @@ pub(super) enum State {
     Passive,
     /// Chosen, and combined with all the other active clauses.
     Active,
-    /// Neither, but a proof may still pass through it.
+    /// Neither passive nor active. It is kept because a proof may pass through it.
     Retired,
-    /// Dropped unchosen, since a parent was retired. It counts as new if it is derived again.
+    /// Dropped while passive, because a parent was retired. It counts as new if it is derived
+    /// again.
     Orphaned,
 }
 
@@ -33,8 +34,9 @@ struct Record {
     origin: Origin,
     state: State,
     is_support: bool,
-    /// The parents of the one inference that it stands for, if it stands for nothing else.
-    sponsors: Option<[ClauseId; 2]>,
+    /// The parents of the inference that made the clause, for finding orphans. It is `None` if the
+    /// clause is needed whatever becomes of them: an input, a replacement, or one derived twice.
+    parents: Option<[ClauseId; 2]>,
 }
 
 #[derive(Default)]
@@ -55,7 +57,7 @@ impl Store {
         self.record(id).origin
     }
 
-    /// Whether it descends from the query.
+    /// Whether the clause is in the set of support: it descends from the query.
     pub fn is_support(&self, id: ClauseId) -> bool {
         self.record(id).is_support
     }
@@ -81,7 +83,7 @@ impl Store {
             origin,
             state: State::Retired,
             is_support,
-            sponsors: None,
+            parents: None,
         });
         ClauseId(self.records.len() as u32 - 1)
     }
@@ -91,48 +93,50 @@ impl Store {
         self.add(cells, Origin::Derived(derivation), is_support)
     }
 
-    /// Forgets this clause and all later ones, to which nothing may refer.
+    /// Removes this clause and all later ones. Nothing may still refer to them.
     pub(super) fn forget_from(&mut self, id: ClauseId) {
         self.cells.truncate(self.record(id).start as usize);
         self.records.truncate(id.0 as usize);
     }
 
-    /// Whether no clause that this was asked of before is the very same.
+    /// Records the clause as known, and says whether no identical one was known before.
     pub(super) fn is_novel(&mut self, id: ClauseId) -> bool {
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let mut known = std::mem::take(&mut self.known);
         let clause = self.clause(id);
         let hash = FxBuildHasher.hash_one(clause) as u32;
-        let is_same = |&(other, its): &(ClauseId, u32)| its == hash && self.clause(other) == clause;
-        let entry = known.entry(spread(hash), is_same, |&(_, its)| spread(its));
+        let is_same = |&(other, other_hash): &(ClauseId, u32)| {
+            other_hash == hash && self.clause(other) == clause
+        };
+        let entry = known.entry(spread(hash), is_same, |&(_, other_hash)| spread(other_hash));
         let (first, _) = entry.or_insert((id, hash)).into_mut();
         if self.state(*first) == State::Orphaned {
             *first = id;
         }
         let is_novel = *first == id;
-        self.records[first.0 as usize].sponsors = None;
+        self.records[first.0 as usize].parents = None;
         self.known = known;
         is_novel
     }
 
-    /// Notes that a clause is there only for the sake of an inference from these parents.
-    pub(super) fn set_sponsors(&mut self, id: ClauseId, inference: Derivation) {
-        self.records[id.0 as usize].sponsors =
+    /// Records that a clause is needed only as long as the parents of `inference` stay active.
+    pub(super) fn set_parents(&mut self, id: ClauseId, inference: Derivation) {
+        self.records[id.0 as usize].parents =
             Some([inference.first.clause, inference.second.clause]);
     }
 
-    /// Whether it came of an inference from a clause that has since been simplified away. The
-    /// simpler clause makes inferences of its own, so this one is needless.
+    /// Whether a parent of the clause has since been simplified away. The parent's replacement
+    /// makes inferences of its own, so this clause is redundant.
     pub(super) fn is_orphan(&self, id: ClauseId) -> bool {
         self.record(id)
-            .sponsors
+            .parents
             .into_iter()
             .flatten()
             .any(|clause| self.state(clause) != State::Active)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        /// Its place in the table of known clauses and in the queues.
+        /// The bytes that a clause takes in the table of known clauses and in the passive queues.
         const OVERHEAD: usize = 32;
         self.cells.len() * size_of::<Cell>() + self.records.len() * (size_of::<Record>() + OVERHEAD)
     }

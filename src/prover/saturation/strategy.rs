@@ -6,7 +6,7 @@ use crate::prover::flat::{FlatClause, FlatLiteral};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Strategy {
-    /// Its share of the work, against those of the others.
+    /// The strategy's share of the work, relative to the shares of the others.
     pub share: u64,
     /// Whether every inference must have a parent in the set of support. That keeps the search
     /// close to the query among many axioms, but is not complete: it can only find proofs.
@@ -19,16 +19,16 @@ pub(crate) struct Strategy {
     pub input_first: bool,
     /// One given clause in this many is the oldest rather than the lightest.
     pub oldest_every: u32,
-    /// A symbol of the query weighs 2, and any other this.
-    pub foreign_weight: u32,
+    /// The weight of a symbol that is not in the query. One that is weighs 2.
+    pub non_query_weight: u32,
     pub variable_weight: u32,
-    /// What each literal adds, so that unit clauses are preferred.
+    /// The weight that each literal adds, so that unit clauses are preferred.
     pub literal_weight: u32,
-    /// How much a clause outside the set of support weighs, against the same one inside.
+    /// The weight of a clause outside the set of support, as a percentage of its weight inside.
     pub unsupported_percent: u32,
 }
 
-/// Which symbols are greater.
+/// Which symbols are greater in the term order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Precedence {
     /// Those that the problem uses least.
@@ -40,23 +40,23 @@ pub(crate) enum Precedence {
 /// Which literal of a clause must be resolved away before any other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Selection {
-    /// None: plain ordered resolution.
+    /// No literal is selected: plain ordered resolution.
     Nothing,
-    /// A condition, if there is one. This chains forwards from the facts.
-    Condition,
-    /// The same, but the smallest ground condition first.
-    GroundCondition,
-    /// A condition, unless one conclusion is greater than all the other literals.
-    ConditionUnlessOutweighed,
-    /// A conclusion, if there is one. This chains backwards from the query. It is the same as
-    /// `Condition` with each predicate renamed to its opposite, and so is complete too.
-    Conclusion,
+    /// A negative literal, if there is one. This chains forwards from the facts.
+    Negative,
+    /// A negative literal, preferring the smallest ground one.
+    GroundNegative,
+    /// A negative literal, unless the only maximal literal is positive.
+    NegativeUnlessPositiveIsMaximal,
+    /// A positive literal, if there is one. This chains backwards from the query. It is `Negative`
+    /// with each predicate renamed to its opposite, and so is complete too.
+    Positive,
 }
 
 impl Selection {
     pub(super) fn can_select(self, literal: FlatLiteral<'_>) -> bool {
         match self {
-            Self::Conclusion if !literal.is_equality() => literal.positive && !literal.is_answer(),
+            Self::Positive if !literal.is_equality() => literal.positive && !literal.is_answer(),
             _ => !literal.positive,
         }
     }
@@ -79,14 +79,14 @@ impl Selection {
         let candidates = clause.literals().filter(|literal| self.can_select(*literal));
         match (self, maximal) {
             (Self::Nothing, _) => None,
-            (Self::ConditionUnlessOutweighed, [only]) if only.positive => None,
-            (Self::GroundCondition, _) => {
+            (Self::NegativeUnlessPositiveIsMaximal, [only]) if only.positive => None,
+            (Self::GroundNegative, _) => {
                 candidates.min_by_key(|literal| match literal.atom.is_ground() {
                     true => (false, literal.atom.size(), Reverse(0), Reverse(0)),
                     false => (true, 0, Reverse(symbols(literal)), Reverse(literal.atom.size())),
                 })
             }
-            (Self::Condition, _) => candidates.min_by_key(|literal| {
+            (Self::Negative, _) => candidates.min_by_key(|literal| {
                 Reverse((symbols(literal), is_maximal(literal), literal.atom.size()))
             }),
             _ => candidates.min_by_key(|literal| {
@@ -100,12 +100,12 @@ impl Selection {
 const FORWARDS: Strategy = Strategy {
     share: 2,
     support_only: false,
-    selection: Selection::Condition,
+    selection: Selection::Negative,
     precedence: Precedence::Arity,
     predicates_first: false,
     input_first: false,
     oldest_every: 6,
-    foreign_weight: 2,
+    non_query_weight: 2,
     variable_weight: 1,
     literal_weight: 2,
     unsupported_percent: 150,
@@ -113,10 +113,10 @@ const FORWARDS: Strategy = Strategy {
 
 /// Forwards, but drawn to the symbols of the query.
 const TOWARDS_THE_QUERY: Strategy = Strategy {
-    selection: Selection::GroundCondition,
+    selection: Selection::GroundNegative,
     precedence: Precedence::Rarity,
     oldest_every: 5,
-    foreign_weight: 4,
+    non_query_weight: 4,
     variable_weight: 3,
     literal_weight: 0,
     unsupported_percent: 200,
@@ -126,18 +126,18 @@ const TOWARDS_THE_QUERY: Strategy = Strategy {
 /// Replaces rare predicates by their definitions in commoner ones, and keeps to ground clauses.
 const UNFOLDING: Strategy = Strategy {
     share: 1,
-    selection: Selection::ConditionUnlessOutweighed,
+    selection: Selection::NegativeUnlessPositiveIsMaximal,
     precedence: Precedence::Rarity,
     predicates_first: true,
     oldest_every: 20,
-    foreign_weight: 3,
+    non_query_weight: 3,
     variable_weight: 10,
     literal_weight: 10,
     unsupported_percent: 1_000,
     ..FORWARDS
 };
 
-const BACKWARDS: Strategy = Strategy { share: 1, selection: Selection::Conclusion, ..FORWARDS };
+const BACKWARDS: Strategy = Strategy { share: 1, selection: Selection::Positive, ..FORWARDS };
 
 /// Plain ordered resolution with a strong unit preference. It is the likeliest to saturate.
 const ORDERED: Strategy = Strategy {
@@ -151,13 +151,14 @@ const ORDERED: Strategy = Strategy {
     ..FORWARDS
 };
 
-/// The axioms weigh nothing, so that all are there to meet the query.
+/// Only inferences that involve the query. The axioms weigh nothing, so they all become active
+/// first.
 const SET_OF_SUPPORT: Strategy = Strategy {
     share: 1,
     support_only: true,
     precedence: Precedence::Rarity,
     oldest_every: 10,
-    foreign_weight: 3,
+    non_query_weight: 3,
     variable_weight: 3,
     unsupported_percent: 0,
     ..FORWARDS

@@ -1,4 +1,4 @@
-//! Unification and matching of flat terms, and copying terms with the result put in.
+//! Unification and matching of flat terms, and applying the resulting substitution.
 //!
 //! The two parents of an inference must not share variables. Instead of renaming one, each term
 //! is tagged with the [`Bank`] that its variables belong to.
@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::prover::flat::{self, Cell, Flat, MAX_CELLS};
 
-/// A unifier can stand for terms of exponential size, so following it has to stop somewhere.
+/// The most steps in one unification, since a unifier can stand for terms of exponential size.
 const MAX_STEPS: usize = 20 * MAX_CELLS;
 
 /// Which parent a variable belongs to.
@@ -18,6 +18,7 @@ pub(super) enum Bank {
 }
 
 impl Bank {
+    /// The variable's index in a substitution, where the two banks are interleaved.
     fn slot(self, variable: usize) -> usize {
         variable * 2 + self as usize
     }
@@ -57,6 +58,7 @@ impl<'a> Substitution<'a> {
         self.trail.push(slot as u16);
     }
 
+    /// The current length of the trail, for [`Self::undo`] to go back to.
     pub fn mark(&self) -> usize {
         self.trail.len()
     }
@@ -66,7 +68,8 @@ impl<'a> Substitution<'a> {
         self.trail.drain(mark..).for_each(|slot| self.values[usize::from(slot)] = None);
     }
 
-    /// Follows bound variables to a function or an unbound variable, whose slot is also given.
+    /// Follows bindings to a function or an unbound variable. For a variable, also returns its
+    /// slot.
     fn resolve(&self, mut term: Banked<'a>) -> (Banked<'a>, Option<usize>) {
         loop {
             let slot = term.0.head().as_variable().map(|variable| term.1.slot(variable));
@@ -90,13 +93,15 @@ impl<'a> Substitution<'a> {
             match (self.resolve(one), self.resolve(other)) {
                 ((_, Some(slot)), (_, Some(same))) if slot == same => {}
                 ((_, Some(slot)), (term, _)) | ((term, _), (_, Some(slot))) => {
-                    self.check_absent(slot, term)?;
+                    self.occurs_check(slot, term)?;
                     self.bind(slot, term);
                 }
-                (((one, its_bank), None), ((other, bank), None)) => {
+                (((one, one_bank), None), ((other, other_bank), None)) => {
                     require(one.head() == other.head())?;
                     let arguments = one.arguments().zip(other.arguments());
-                    pairs.extend(arguments.map(|(one, other)| ((one, its_bank), (other, bank))));
+                    pairs.extend(
+                        arguments.map(|(one, other)| ((one, one_bank), (other, other_bank))),
+                    );
                 }
             }
         }
@@ -104,13 +109,13 @@ impl<'a> Substitution<'a> {
     }
 
     /// The occurs check: no finite term is both `X` and `f(X)`.
-    fn check_absent(&mut self, slot: usize, term: Banked<'a>) -> Result<(), Failure> {
-        let mut ahead: SmallVec<[_; 8]> = smallvec![term];
-        while let Some((term, bank)) = ahead.pop() {
+    fn occurs_check(&mut self, slot: usize, term: Banked<'a>) -> Result<(), Failure> {
+        let mut pending: SmallVec<[_; 8]> = smallvec![term];
+        while let Some((term, bank)) = pending.pop() {
             self.count_steps(term.size())?;
             for variable in term.variables() {
                 require(bank.slot(variable) != slot)?;
-                ahead.extend(self.value(bank.slot(variable)));
+                pending.extend(self.value(bank.slot(variable)));
             }
         }
         Ok(())
@@ -140,7 +145,7 @@ impl<'a> Substitution<'a> {
     }
 }
 
-/// Copies cells with a substitution put in, numbering afresh the variables that remain.
+/// Copies cells with a substitution applied, and renumbers the unbound variables from 0.
 pub(super) struct Copier<'s, 'a> {
     substitution: &'s Substitution<'a>,
     cells: Vec<Cell>,
@@ -164,9 +169,9 @@ impl<'s, 'a> Copier<'s, 'a> {
                     self.cells.push(cell);
                     continue;
                 };
-                if let Some((value, its_bank)) = self.substitution.value(slot) {
+                if let Some((value, value_bank)) = self.substitution.value(slot) {
                     runs.push((&run[at + 1..], bank));
-                    runs.push((value.0, its_bank));
+                    runs.push((value.0, value_bank));
                     break;
                 }
                 let renamed = self.renamed(slot);
@@ -190,16 +195,16 @@ impl<'s, 'a> Copier<'s, 'a> {
         Cell::variable(number.into())
     }
 
-    /// What has been copied so far. Later copies go on with the same numbering.
+    /// Takes the cells copied so far. Later copies keep the same numbering of variables.
     pub fn take(&mut self) -> Vec<Cell> {
-        flat::measured(std::mem::take(&mut self.cells))
+        flat::with_sizes(std::mem::take(&mut self.cells))
     }
 
     pub fn discard(&mut self) {
         self.cells.clear();
     }
 
-    /// A copy of whole terms or literals by themselves.
+    /// The instance of some whole terms or literals under the substitution.
     pub fn instance(&mut self, cells: &[Cell], bank: Bank) -> Result<Vec<Cell>, Failure> {
         self.copy(cells, bank).inspect_err(|_| self.discard())?;
         Ok(self.take())

@@ -1,8 +1,8 @@
-//! Whether one clause makes another needless, or shorter.
+//! Subsumption and subsumption resolution: whether one clause makes another redundant, or shorter.
 //!
-//! `p(X)` subsumes `p(a) or q`: some instance of it is a part of the other, which so says nothing
-//! new. If that holds but for the sign of one literal, resolution cuts that literal out:
-//! `p(X) or q` turns `not p(a) or q or r` into `q or r`.
+//! `p(X)` subsumes `p(a) or q`: an instance of the first is a part of the second, which therefore
+//! says nothing new. If that holds except for the sign of one literal, resolution removes that
+//! literal: `p(X) or q` turns `not p(a) or q or r` into `q or r`.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
@@ -13,19 +13,21 @@ use smallvec::{SmallVec, smallvec};
 use super::substitution::Substitution;
 use crate::prover::flat::{FlatClause, FlatLiteral};
 
-/// The question is NP-complete. To give up on it only means keeping a needless clause.
+/// Subsumption is NP-complete, so the test gives up after this many tries. That only keeps a
+/// redundant clause.
 const MAX_TRIES: u64 = 1_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Finding {
     Subsumes,
-    /// It cuts out the literal at this place.
-    Cuts(usize),
+    /// Subsumption resolution removes the specific clause's literal at this index.
+    Resolves(usize),
 }
 
 type Literals<'a> = SmallVec<[FlatLiteral<'a>; 8]>;
 
-/// The result of pairing each literal of a general clause with its own one of a specific clause.
+/// The result of matching each literal of a general clause to a different literal of a specific
+/// one.
 pub(super) struct Comparison<'a> {
     pub finding: Option<Finding>,
     pub matcher: Substitution<'a>,
@@ -61,8 +63,8 @@ impl<'a> Comparison<'a> {
             }
             let finding = match so_far {
                 _ if pattern.positive == target.positive => so_far,
-                Finding::Subsumes => Finding::Cuts(target.at),
-                Finding::Cuts(_) => continue,
+                Finding::Subsumes => Finding::Resolves(target.at),
+                Finding::Resolves(_) => continue,
             };
             for way in 0..=usize::from(pattern.is_equality()) {
                 self.tries += 1;
@@ -83,7 +85,7 @@ impl<'a> Comparison<'a> {
         None
     }
 
-    /// An equality can be matched either `way` round.
+    /// Matches two literals' atoms. For an equality, `way` 1 swaps the sides of the target.
     fn matches(&mut self, pattern: FlatLiteral<'a>, target: FlatLiteral<'a>, way: usize) -> bool {
         match pattern.sides().zip(target.sides()) {
             Some(([pattern, _], targets)) => {
@@ -95,8 +97,8 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Sets of things that a clause has, hashed to bits. An instance has them all too, so most pairs
-/// of clauses can be told apart without matching.
+/// A clause's features, hashed to bit sets. A clause that it subsumes has them all too, so most
+/// pairs of clauses are ruled out without matching.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Features {
     /// Each predicate with the head of each argument, and each ground atom.
@@ -133,8 +135,9 @@ impl Features {
         features
     }
 
-    /// Whether a clause with these could subsume or cut one with the `specific` features.
-    pub fn fit(&self, specific: &Self) -> bool {
+    /// Whether a clause with these features could subsume or shorten one with the `specific`
+    /// features.
+    pub fn may_subsume(&self, specific: &Self) -> bool {
         let lacks_at_most_one = |missing: u64| missing & missing.wrapping_sub(1) == 0;
         self.atoms & !specific.atoms == 0
             && self.literals <= specific.literals

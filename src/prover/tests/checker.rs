@@ -69,11 +69,11 @@ fn follows(step: &Step, proof: &Proof) -> bool {
     })
 }
 
-/// All that a rule can conclude from its parents as they stand.
+/// Every clause that `rule` can conclude from `parents` with no further unification.
 fn conclusions(rule: Inference, parents: &[Vec<Literal>]) -> Vec<Vec<Literal>> {
     let mut all = Vec::new();
-    for (literal, rest) in picks(&parents[0]) {
-        let equations = readings(&literal).into_iter().filter(|_| literal.positive);
+    for (literal, rest) in each_with_rest(&parents[0]) {
+        let equations = orientations(&literal).into_iter().filter(|_| literal.positive);
         match (rule, &parents[1..]) {
             (Inference::Factoring, []) if has(&rest, &literal) => all.push(rest),
             (Inference::EqualityResolution, []) if !literal.positive => {
@@ -81,7 +81,8 @@ fn conclusions(rule: Inference, parents: &[Vec<Literal>]) -> Vec<Vec<Literal>> {
             }
             (Inference::EqualityFactoring, []) => {
                 for (s, t) in equations {
-                    let others = rest.iter().filter(|literal| literal.positive).flat_map(readings);
+                    let others =
+                        rest.iter().filter(|literal| literal.positive).flat_map(orientations);
                     let added = others
                         .filter(|other| other.0 == s)
                         .map(|(_, u)| Literal::equation(false, t, u));
@@ -90,12 +91,13 @@ fn conclusions(rule: Inference, parents: &[Vec<Literal>]) -> Vec<Vec<Literal>> {
             }
             (Inference::Resolution, [second]) => {
                 let complement = [Literal { positive: !literal.positive, ..literal.clone() }];
-                let partners = picks(second).filter(|(literal, _)| has(&complement, literal));
+                let partners =
+                    each_with_rest(second).filter(|(literal, _)| has(&complement, literal));
                 all.extend(partners.map(|(_, others)| [&rest[..], &others].concat()));
             }
             (Inference::Paramodulation | Inference::Rewriting, [second]) => {
                 for (s, t) in equations {
-                    for (Literal { positive, atom }, others) in picks(second) {
+                    for (Literal { positive, atom }, others) in each_with_rest(second) {
                         for arguments in replacements(&atom.arguments, s, t) {
                             let changed =
                                 Literal { positive, atom: Atom::new(atom.name, arguments) };
@@ -110,13 +112,13 @@ fn conclusions(rule: Inference, parents: &[Vec<Literal>]) -> Vec<Vec<Literal>> {
     all
 }
 
-/// Each literal, with the others.
-fn picks(clause: &[Literal]) -> impl Iterator<Item = (Literal, Vec<Literal>)> {
+/// Each literal of `clause`, paired with the rest of the clause.
+fn each_with_rest(clause: &[Literal]) -> impl Iterator<Item = (Literal, Vec<Literal>)> {
     (0..clause.len()).map(|at| (clause[at].clone(), [&clause[..at], &clause[at + 1..]].concat()))
 }
 
-/// An equality both ways round.
-fn readings(literal: &Literal) -> Vec<(Term, Term)> {
+/// The sides of an equality, in both orders.
+fn orientations(literal: &Literal) -> Vec<(Term, Term)> {
     literal.sides().map_or(Vec::new(), |(left, right)| vec![(left, right), (right, left)])
 }
 

@@ -24,7 +24,7 @@ fn problem(text: &str) -> Problem {
     read(text).unwrap().into()
 }
 
-/// The outcome, if there is one within so many slices.
+/// The outcome, if the search reaches one within `slices`. Any proof in it is checked.
 fn settle(problem: &Problem, strategies: &[Strategy], slices: usize) -> Option<Outcome> {
     let mut search = Search::with_strategies(problem.clone(), strategies);
     let outcome = (0..slices).find_map(|_| search.advance())?;
@@ -103,8 +103,8 @@ const SOCRATES: &str = "fof(men, axiom, man(X) => mortal(X)). fof(him, axiom, ma
     fof(idle, axiom, man(plato)). fof(goal, conjecture, mortal(socrates)).";
 
 #[test]
-fn the_checker_notices_a_spoilt_proof() {
-    let spoilers: [fn(&mut Proof); 5] = [
+fn the_checker_notices_a_corrupted_proof() {
+    let corruptions: [fn(&mut Proof); 5] = [
         |proof| drop(proof.steps.pop()),
         |proof| proof.steps[0].clause.literals[0].positive ^= true,
         |proof| proof.steps[3].clause.literals.clear(),
@@ -114,9 +114,9 @@ fn the_checker_notices_a_spoilt_proof() {
             parents.for_each(|parent| parent.unifier.fill(Term::text("plato")));
         },
     ];
-    for spoil in spoilers {
+    for corrupt in corruptions {
         let mut proof = proof(SOCRATES);
-        spoil(&mut proof);
+        corrupt(&mut proof);
         assert!(checker::fault(&proof, &problem(SOCRATES)).is_some());
     }
 }

@@ -10,7 +10,7 @@ use crate::term::{Atom, Form, Sentence, Symbol, Term, Variable};
 
 const VARIABLES: [&str; 3] = ["X", "Y", "Z"];
 
-/// The same ones in every run.
+/// Draws `count` values with a fixed seed, so that every run tests the same ones.
 fn samples<T>(strategy: impl Strategy<Value = T>, count: usize) -> Vec<T> {
     let mut runner = TestRunner::deterministic();
     (0..count).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
