@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use super::{complain, examples};
+use super::{examples, write_stderr};
 use crate::consultation::Setup;
 use crate::engine::Limits;
 use crate::knowledge::calendar::{DateError, WrittenDate};
@@ -41,14 +41,15 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    /// The process's own. A misspelt subcommand passes for a file, so clap would blame the next word.
+    /// Parses the process's arguments, or exits. Clap takes a misspelt subcommand for a file and
+    /// blames the next word, so that case gets a message of its own.
     pub fn read() -> Self {
-        Self::try_parse().unwrap_or_else(|fault| {
+        Self::try_parse().unwrap_or_else(|error| {
             let (mut command, first) = (Self::command(), std::env::args_os().nth(1));
             let word = first.unwrap_or_default().to_string_lossy().into_owned();
             let near = closest(&word, command.get_subcommands().map(clap::Command::get_name));
-            let Some(meant) = near.filter(|text| *text != word && fault.use_stderr()) else {
-                fault.exit()
+            let Some(meant) = near.filter(|name| *name != word && error.use_stderr()) else {
+                error.exit()
             };
             let message =
                 format!("there is no command `{}`; did you mean `{meant}`?", printable(&word));
@@ -99,9 +100,9 @@ pub(super) struct Consult {
     #[arg(long, value_name = "NAME")]
     pub theme: Option<String>,
     #[command(flatten)]
-    pub looking: Looking,
+    pub look_flags: LookFlags,
     #[command(flatten)]
-    pub control: Control,
+    pub control: ControlFlags,
 }
 
 #[derive(Args)]
@@ -131,9 +132,9 @@ pub(super) struct Run {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub looking: Looking,
+    pub look_flags: LookFlags,
     #[command(flatten)]
-    pub control: Control,
+    pub control: ControlFlags,
 }
 
 #[derive(Args)]
@@ -178,7 +179,7 @@ pub(super) struct Batch {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub control: Control,
+    pub control: ControlFlags,
 }
 
 #[derive(Args)]
@@ -235,7 +236,7 @@ pub(super) fn otherwise(given: &[Otherwise]) -> crate::shell::supplied::Otherwis
 }
 
 #[derive(Args)]
-pub(super) struct Looking {
+pub(super) struct LookFlags {
     /// Let the knowledge run the commands of its looks, without asking
     #[arg(long, requires = "file")]
     look: bool,
@@ -244,7 +245,7 @@ pub(super) struct Looking {
     no_look: bool,
 }
 
-impl Looking {
+impl LookFlags {
     pub fn permission(
         &self,
         origin: Option<&Origin>,
@@ -272,7 +273,7 @@ pub(super) struct Leave {
 /// The flags that shape any consultation.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Control")]
-pub(super) struct Control {
+pub(super) struct ControlFlags {
     /// Volunteer a fact before the first question
     #[arg(long, value_name = "STATEMENT")]
     tell: Vec<String>,
@@ -324,28 +325,28 @@ impl LimitFlags {
     }
 }
 
-impl Control {
+impl ControlFlags {
     pub fn setup(&self, knowledge: &KnowledgeBase) -> Result<Setup, String> {
         let limits = self.limits.get();
         let order = self
             .questions
             .as_deref()
-            .map(|question| knowledge.read_order(question))
+            .map(|order| knowledge.read_order(order))
             .transpose()
-            .map_err(|fault| format!("--questions: {fault}"))?;
+            .map_err(|error| format!("--questions: {error}"))?;
         if let Some(QuestionOrder::Fewest(Some(cases))) = &order {
             cases
                 .notice
                 .iter()
-                .for_each(|text| complain(&format!("warning: {}\n", printable(text))));
+                .for_each(|text| write_stderr(&format!("warning: {}\n", printable(text))));
         }
         let mut setup =
             Setup { strategy: self.strategy, order, limits, today: self.today, ..Setup::default() };
         for statement in &self.tell {
             let (facts, warnings) =
-                knowledge.read_told(statement).map_err(|fault| format!("--tell: {fault}"))?;
+                knowledge.read_told(statement).map_err(|error| format!("--tell: {error}"))?;
             warnings.iter().for_each(|warning| {
-                complain(&format!("warning: --tell: {}\n", printable(warning)))
+                write_stderr(&format!("warning: --tell: {}\n", printable(warning)))
             });
             setup.facts.extend(facts);
         }
@@ -353,7 +354,7 @@ impl Control {
             for pattern in knowledge
                 .vocabulary
                 .read_patterns(goal)
-                .map_err(|fault| format!("--goal: {fault}"))?
+                .map_err(|error| format!("--goal: {error}"))?
             {
                 let is_told = setup
                     .facts

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
 
 use super::arguments::{Batch, otherwise};
-use super::{Exit, Failure, complain, load, warn_of_guess};
+use super::{Exit, Failure, load, warn_of_guessed_encoding, write_stderr};
 use crate::consultation::Consultation;
 use crate::knowledge::Origin;
 use crate::knowledge::cases::{Cases, NO_HEADER};
@@ -20,8 +20,8 @@ pub(super) fn batch(arguments: &Batch) -> Result<Exit, Failure> {
         let help = if lacks_header { format!("; {NO_HEADER}") } else { String::new() };
         format!("cannot read {name}: {cause}{help}")
     })?;
-    for doubt in cases.columns.near_misses(&knowledge) {
-        complain(&format!("warning: {}\n", printable(&doubt)));
+    for warning in cases.columns.near_misses(&knowledge) {
+        write_stderr(&format!("warning: {}\n", printable(&warning)));
     }
     // What follows from the knowledge alone is worked out once for all the rows.
     let mut start = Consultation::new(knowledge.clone(), arguments.control.setup(&knowledge)?);
@@ -31,9 +31,10 @@ pub(super) fn batch(arguments: &Batch) -> Result<Exit, Failure> {
         otherwise: otherwise(&arguments.otherwise),
         values: arguments.values,
     };
-    let bad_row =
-        |message: &str| complain(&format!("error: {}\n", printable(&format!("{name}, {message}"))));
-    // A bar would be drawn over what is being typed.
+    let bad_row = |message: &str| {
+        write_stderr(&format!("error: {}\n", printable(&format!("{name}, {message}"))))
+    };
+    // No progress bar while the cases are typed at a terminal: it would be drawn over them.
     let is_typed = arguments.cases == Path::new("-") && io::stdin().is_terminal();
     let progress = if is_typed {
         Progress::hidden()
@@ -60,7 +61,7 @@ pub(super) fn open_cases(path: &Path) -> Result<Input<impl BufRead + Send + use<
         Some(sheet) => Box::new(io::Cursor::new(sheet.read().map_err(unreadable)?)),
         None => Box::new(File::open(path).map_err(unreadable)?),
     };
-    let text = TextStream::open(input, warn_of_guess(&name)).map_err(unreadable)?;
+    let text = TextStream::open(input, warn_of_guessed_encoding(&name)).map_err(unreadable)?;
     let format = text.format();
     let file = fs::metadata(path)
         .ok()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::Args;
 use serde::Serialize;
 
-use super::{Exit, Failure, complain, wants_colour};
+use super::{Exit, Failure, wants_colour, write_stderr};
 use crate::authoring::check::{self, Finding};
 use crate::knowledge::{self, LoadFailure, Origin};
 use crate::source::{self, Diagnostic, Sources, count, printable};
@@ -64,7 +64,7 @@ pub(super) fn check(arguments: &Check) -> Result<Exit, Failure> {
     for file in &arguments.files {
         let (report, diagnostics) = check_file(file, arguments.gaps);
         if !arguments.json {
-            complain(&diagnostics);
+            write_stderr(&diagnostics);
             // A closed pipe must not turn a failed check into a pass.
             let _ = io::stdout().write_all(printable(&report.summary(file)).as_bytes());
         }

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Read};
 
 use super::arguments::Consult;
-use super::{Exit, Failure, complain, wants_colour, warn_of_guess};
+use super::{Exit, Failure, wants_colour, warn_of_guessed_encoding, write_stderr};
 use crate::knowledge::Origin;
 use crate::shell::dialogue::Dialogue;
 use crate::shell::look::{Permission, end_looks_with_program};
@@ -28,8 +28,9 @@ pub(super) fn consult(arguments: &Consult) -> Result<Exit, Failure> {
     let control = arguments.control.clone();
     let has_person = io::stdin().is_terminal() && io::stdout().is_terminal();
     let origin = arguments.file.as_deref().map(Origin::named);
-    let looks = arguments.looking.permission(origin.as_ref(), has_person)?;
-    // A saved consultation names its own knowledge, which is not what `--look` was given for.
+    let looks = arguments.look_flags.permission(origin.as_ref(), has_person)?;
+    // A saved file can name any knowledge, so `--look` on it would allow commands the user never
+    // chose.
     if looks == Permission::Given && arguments.file.as_deref().is_some_and(saved::is_one) {
         return Err("with `--look`, name the knowledge: wherefore FILE --look --resume SAVED"
             .to_owned()
@@ -60,7 +61,7 @@ pub(super) fn consult(arguments: &Consult) -> Result<Exit, Failure> {
 
 fn open(launcher: &Launcher, opening: &Opening) -> Result<Session, Failure> {
     let session = launcher.open(opening).map_err(Failure::Knowledge)?;
-    complain(&source::render(
+    write_stderr(&source::render(
         &session.knowledge().warnings,
         &session.knowledge().sources,
         wants_colour(),
@@ -71,7 +72,9 @@ fn open(launcher: &Launcher, opening: &Opening) -> Result<Session, Failure> {
 fn plain(launcher: &Launcher, opening: Option<Opening>) -> Result<Exit, Failure> {
     let is_piped = !io::stdin().is_terminal();
     let input: Box<dyn Read + Send> = match is_piped {
-        true => Box::new(TextStream::lenient(io::stdin(), warn_of_guess("standard input"))),
+        true => {
+            Box::new(TextStream::lenient(io::stdin(), warn_of_guessed_encoding("standard input")))
+        }
         false => Box::new(io::stdin()),
     };
     let mut dialogue = Dialogue::new(input, io::stdout().lock(), is_piped);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::arguments::Learn;
 use super::batch::{Input, open_cases};
-use super::{Exit, Failure, complain};
+use super::{Exit, Failure, write_stderr};
 use crate::authoring::learn::{self, Task};
 use crate::knowledge::cases::read_whole;
 use crate::source::printable;
@@ -17,11 +17,11 @@ pub(super) fn learn(arguments: &Learn) -> Result<Exit, Failure> {
     let source = Path::new(&name).file_name().unwrap_or_default().to_string_lossy();
     let learnt = Task::new(&source, header, &arguments.target, &arguments.ignore)
         .and_then(|task| learn::learn(&task, &rows))
-        .map_err(|fault| format!("cannot learn from {name}: {fault}"))?;
+        .map_err(|error| format!("cannot learn from {name}: {error}"))?;
     for warning in &learnt.warnings {
-        complain(&format!("warning: {}\n", printable(warning)));
+        write_stderr(&format!("warning: {}\n", printable(warning)));
     }
     io::stdout().write_all(learnt.text.as_bytes())?;
-    complain(&format!("{}\n", printable(&learnt.summary)));
+    write_stderr(&format!("{}\n", printable(&learnt.summary)));
     Ok(Exit::Done)
 }

@@ -1,4 +1,5 @@
-//! Arguments to calls, results to exit codes.
+//! The command line: parses the arguments, runs the subcommand, and turns its result into an exit
+//! code.
 
 mod arguments;
 mod batch;
@@ -82,23 +83,23 @@ pub fn main() -> ExitCode {
 /// Tells the user of a failure.
 fn report(failure: Failure) -> Exit {
     match failure {
-        // Whoever closed the pipe has all that they wanted.
+        // A closed pipe, as after `| head`, means that the reader has all it wanted.
         Failure::Io(cause) if cause.kind() == io::ErrorKind::BrokenPipe => return Exit::Done,
-        Failure::Knowledge(failure) => complain(&failure.render(wants_colour())),
-        failure => complain(&format!("error: {}\n", printable(&failure.to_string()))),
+        Failure::Knowledge(failure) => write_stderr(&failure.render(wants_colour())),
+        failure => write_stderr(&format!("error: {}\n", printable(&failure.to_string()))),
     }
     Exit::BadInput
 }
 
-/// Writes to standard error, which may have been closed.
-fn complain(text: &str) {
+/// Writes to standard error. Unlike `eprint!`, it does not panic if that has been closed.
+fn write_stderr(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// Warns that the code page of the file called `name` was guessed.
-fn warn_of_guess(name: &str) -> impl Fn(String) + Send + use<> {
+fn warn_of_guessed_encoding(name: &str) -> impl Fn(String) + Send + use<> {
     let name = name.to_owned();
-    move |notice| complain(&format!("warning: {} {notice}\n", printable(&name)))
+    move |notice| write_stderr(&format!("warning: {} {notice}\n", printable(&name)))
 }
 
 fn wants_colour() -> bool {
@@ -108,6 +109,6 @@ fn wants_colour() -> bool {
 /// Loads knowledge, and prints its warnings.
 fn load(origin: &Origin) -> Result<Arc<KnowledgeBase>, Failure> {
     let knowledge = knowledge::load(origin).map_err(Failure::Knowledge)?;
-    complain(&source::render(&knowledge.warnings, &knowledge.sources, wants_colour()));
+    write_stderr(&source::render(&knowledge.warnings, &knowledge.sources, wants_colour()));
     Ok(Arc::new(knowledge))
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::arguments::Prove;
-use super::{Exit, Failure, complain, load, wants_colour};
+use super::{Exit, Failure, load, wants_colour, write_stderr};
 use crate::explain::{self, Explanation, Layout, Mark, Row};
 use crate::knowledge::Origin;
 use crate::prover::{DEFAULT_TIME, Limit, Outcome, Problem, Search};
@@ -25,10 +25,11 @@ pub(super) fn prove(arguments: &Prove) -> Result<Exit, Failure> {
             arguments.formula.as_ref().map(|formula| knowledge.vocabulary.read_formula(formula));
         let (query, premises) = (query.transpose()?, premises::of_knowledge(&knowledge));
         let (outcome, search) = search(Problem { premises, query, ..Problem::default() });
-        let account =
+        let explanation =
             proof_report::explanation(&knowledge, search.problem(), &outcome, Layout::List);
-        let exit = print(&outcome, search.problem(), account, &arguments.file)?;
-        // To TPTP such a query is a theorem, but in knowledge it is a contradiction.
+        let exit = print(&outcome, search.problem(), explanation, &arguments.file)?;
+        // TPTP counts a query as proved by contradictory axioms. In a knowledge base they are a
+        // failure.
         return Ok(if matches!(outcome, Outcome::Inconsistent(_)) { Exit::Failed } else { exit });
     }
     if arguments.formula.is_some() {
@@ -41,11 +42,12 @@ pub(super) fn prove(arguments: &Prove) -> Result<Exit, Failure> {
         return Ok(Exit::BadInput);
     };
     let (outcome, search) = search(problem);
-    let account = explain::refutation(search.problem(), &outcome, Layout::List);
-    Ok(print(&outcome, search.problem(), account, &arguments.file)?)
+    let explanation = explain::refutation(search.problem(), &outcome, Layout::List);
+    Ok(print(&outcome, search.problem(), explanation, &arguments.file)?)
 }
 
-/// By its extension, or failing that by having no formula beside it.
+/// Whether the file is a TPTP problem: it has that extension, or is not knowledge and comes with no
+/// formula.
 fn is_tptp(Prove { file, formula, .. }: &Prove) -> bool {
     let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
     let is_knowledge = extension == "kb"
@@ -57,14 +59,14 @@ fn is_tptp(Prove { file, formula, .. }: &Prove) -> bool {
 fn print(
     outcome: &Outcome,
     problem: &Problem,
-    mut account: Explanation,
+    mut explanation: Explanation,
     path: &Path,
 ) -> io::Result<Exit> {
     if matches!(outcome, Outcome::Unsettled(Limit::Time)) {
-        account.rows.push(Row::new(0, Mark::Note, "--time allows more."));
+        explanation.rows.push(Row::new(0, Mark::Note, "--time allows more."));
     }
     print_status(outcome.szs_status(problem), path)?;
-    writeln!(io::stdout(), "{}", printable(&account.to_string()))?;
+    writeln!(io::stdout(), "{}", printable(&explanation.to_string()))?;
     Ok(match outcome {
         Outcome::Proved(_) | Outcome::Inconsistent(_) => Exit::Done,
         Outcome::Saturated => Exit::Failed,
@@ -72,7 +74,7 @@ fn print(
     })
 }
 
-/// Nothing, if a fault in it has been reported.
+/// Reads a TPTP problem. If it has an error, prints that and returns `None`.
 fn read_tptp(path: &Path) -> Result<Option<Problem>, Failure> {
     let name = path.display().to_string();
     let (text, format) =
@@ -81,8 +83,10 @@ fn read_tptp(path: &Path) -> Result<Option<Problem>, Failure> {
     let root = sources.add(SourceFile::new(name, Some(path.to_owned()), text, format));
     let library = std::env::var_os("TPTP").map(PathBuf::from);
     let problem = tptp::read(root, &mut sources, library.as_deref()).map(Problem::from);
-    complain(&source::render(&sources.notices(), &sources, wants_colour()));
-    Ok(problem.map_err(|fault| complain(&source::render(&[fault], &sources, wants_colour()))).ok())
+    write_stderr(&source::render(&sources.notices(), &sources, wants_colour()));
+    Ok(problem
+        .map_err(|error| write_stderr(&source::render(&[error], &sources, wants_colour())))
+        .ok())
 }
 
 fn print_status(status: &str, path: &Path) -> io::Result<()> {

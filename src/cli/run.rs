@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::arguments::{Run, otherwise};
-use super::{Exit, Failure, complain, load, wants_colour, warn_of_guess};
+use super::{Exit, Failure, load, wants_colour, warn_of_guessed_encoding, write_stderr};
 use crate::consultation::Consultation;
 use crate::explain::{Mark, Row, words};
 use crate::knowledge::{KnowledgeBase, Origin};
@@ -16,7 +16,7 @@ use crate::source::{self, TextStream, printable, printable_json};
 
 pub(super) fn run(arguments: &Run) -> Result<Exit, Failure> {
     let origin = Origin::named(&arguments.file);
-    let looks = arguments.looking.permission(Some(&origin), false)?;
+    let looks = arguments.look_flags.permission(Some(&origin), false)?;
     let knowledge = load(&origin)?;
     if looks != Permission::Never {
         end_looks_with_program();
@@ -33,7 +33,7 @@ pub(super) fn run(arguments: &Run) -> Result<Exit, Failure> {
     answer_all(&mut session);
     let mut replies = Vec::new();
     for command in &arguments.commands {
-        let reply = session.handle(command).map_err(|fault| format!("--do: {fault}"))?;
+        let reply = session.handle(command).map_err(|error| format!("--do: {error}"))?;
         replies.push(ReplyReport::of(session.engine(), command, &reply));
         if reply.effect == Effect::Quit {
             break;
@@ -48,7 +48,7 @@ pub(super) fn run(arguments: &Run) -> Result<Exit, Failure> {
         .misses
         .iter()
         .flat_map(|miss| miss.lines())
-        .for_each(|line| complain(&format!("{}\n", printable(&line))));
+        .for_each(|line| write_stderr(&format!("{}\n", printable(&line))));
     if let Some((key, refusal)) = consultation
         .pending()
         .filter(|key| consultation.command_for(key).is_none())
@@ -56,7 +56,7 @@ pub(super) fn run(arguments: &Run) -> Result<Exit, Failure> {
     {
         return Err(format!("{key}: {refusal}").into());
     }
-    complain(&source::render(
+    write_stderr(&source::render(
         session.engine().faults(),
         &session.knowledge().sources,
         wants_colour(),
@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Run) -> Result<Exit, Failure> {
     }
     out.flush()?;
     let status = Status::of(consultation.stop());
-    // The system takes back a large memory much faster than we could.
+    // The process is about to exit, and freeing a large working memory piece by piece is slow.
     std::mem::forget(session);
     Ok(status.into())
 }
@@ -86,22 +86,25 @@ fn supplied(arguments: &Run, knowledge: &KnowledgeBase) -> Result<Supplied, Stri
             .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
         supplied
             .add_json(knowledge, &json)
-            .map_err(|fault| format!("{}: {fault}", path.display()))?;
+            .map_err(|error| format!("{}: {error}", path.display()))?;
     }
     for assignment in &arguments.answer {
         supplied
             .add_assignment(knowledge, assignment)
-            .map_err(|fault| format!("--answer: {fault}"))?;
+            .map_err(|error| format!("--answer: {error}"))?;
     }
     Ok(supplied)
 }
 
 fn read_answers(path: &Path) -> io::Result<String> {
     if path == Path::new("-") {
-        return io::read_to_string(TextStream::open(io::stdin(), warn_of_guess("standard input"))?);
+        return io::read_to_string(TextStream::open(
+            io::stdin(),
+            warn_of_guessed_encoding("standard input"),
+        )?);
     }
     let (json, format) = source::read_text(path)?;
-    format.notice().into_iter().for_each(warn_of_guess(&path.display().to_string()));
+    format.notice().into_iter().for_each(warn_of_guessed_encoding(&path.display().to_string()));
     Ok(json)
 }
 
@@ -114,7 +117,7 @@ fn print_text(
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let mut say = |text: &str| writeln!(out, "{}", printable(text));
     engine.said().iter().try_for_each(|line| say(line))?;
-    // A run of productions has said all that it has to say.
+    // With no goals, what the rules said is the whole result, unless the run ended badly.
     if !engine.goals().is_empty()
         || engine.said().is_empty()
         || outcome::trouble(consultation).is_some()

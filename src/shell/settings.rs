@@ -83,10 +83,11 @@ impl Settings {
 pub(crate) fn remember_panes(path: &Path, is_on: bool) -> io::Result<()> {
     let old = path.exists().then(|| read_text(path)).transpose()?;
     let mut lines: Vec<&str> = old.iter().flat_map(|(text, _)| text.lines()).collect();
-    let is_it = |line: &&str| {
+    let sets_panes = |line: &&str| {
         line.split_once('=').is_some_and(|(key, _)| key.trim().trim_matches(['"', '\'']) == "panes")
     };
-    let place = lines.iter().take_while(|line| !line.trim_start().starts_with('[')).position(is_it);
+    let place =
+        lines.iter().take_while(|line| !line.trim_start().starts_with('[')).position(sets_panes);
     let comment = place
         .and_then(|place| lines[place].find('#').map(|at| format!("  {}", &lines[place][at..])));
     let setting = format!("panes = {is_on}{}", comment.unwrap_or_default());

@@ -55,7 +55,7 @@ pub(crate) fn find_theme(name: &str) -> Result<ThemeFile, String> {
 
 pub(crate) fn built_in_theme(name: &str) -> Option<ThemeFile> {
     let file = format!("{}.toml", name.to_lowercase().replace([' ', '_'], "-"));
-    THEMES.iter().find(|(text, _)| *text == file).map(|(_, text)| ThemeFile {
+    THEMES.iter().find(|(built_in, _)| *built_in == file).map(|(_, text)| ThemeFile {
         path: None,
         text: (*text).to_owned(),
         format: Format::default(),

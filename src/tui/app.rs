@@ -19,7 +19,7 @@ pub(crate) struct App {
 }
 
 impl App {
-    /// With no session, it opens on the picker.
+    /// Opens on the consultation of `session`, or with none on the picker.
     pub fn new(mut launcher: Launcher, session: Option<Session>, appearance: Appearance) -> Self {
         launcher.options = launcher.options.for_other_knowledge();
         let picker = session.is_none().then(|| Picker::new(catalogue::offers(), false));
@@ -46,13 +46,13 @@ impl App {
             .collect()
     }
 
-    /// Takes in whichever of them have changed.
+    /// Reloads the knowledge and the appearance from the watched files.
     pub(super) fn reload(&mut self) {
         self.screen.iter_mut().for_each(ConsultationScreen::reload);
-        self.restyle(self.appearance.chosen_theme.clone());
+        self.load_appearance(self.appearance.chosen_theme.clone());
     }
 
-    fn restyle(&mut self, theme: Option<String>) {
+    fn load_appearance(&mut self, theme: Option<String>) {
         match Appearance::load(theme.as_deref()) {
             Ok(appearance) => {
                 let old = std::mem::replace(&mut self.appearance, appearance);
@@ -61,25 +61,25 @@ impl App {
                     self.report_mistakes();
                 }
             }
-            Err(fault) => self.complain(fault),
+            Err(fault) => self.show_error(fault),
         }
     }
 
     fn report_mistakes(&mut self) {
         if !self.appearance.mistakes.is_empty() {
-            self.complain(self.appearance.mistakes.join("\n"));
+            self.show_error(self.appearance.mistakes.join("\n"));
         }
     }
 
-    pub(super) fn complain(&mut self, trouble: String) {
+    pub(super) fn show_error(&mut self, error: String) {
         match (&mut self.picker, &mut self.screen) {
-            (Some(picker), _) => picker.trouble = Some(trouble),
-            (None, screen) => screen.iter_mut().for_each(|screen| screen.complain(&trouble)),
+            (Some(picker), _) => picker.error = Some(error),
+            (None, screen) => screen.iter_mut().for_each(|screen| screen.show_error(&error)),
         }
     }
 
     pub(super) fn handle(&mut self, event: Event) -> Option<TerminalRequest> {
-        // Windows reports each key twice.
+        // Windows reports a key's release as well as its press.
         if event.as_key_event().is_some_and(|key| key.kind == KeyEventKind::Release) {
             return None;
         }
@@ -94,7 +94,7 @@ impl App {
         };
         let Some(picker) = &mut self.picker else {
             let request = self.screen.as_mut()?.handle(event, &self.appearance.keymap)?;
-            return self.grant(request);
+            return self.carry_out(request);
         };
         let pick = match event {
             Event::Key(key) if keys::name(key) == "Ctrl-Z" => {
@@ -115,22 +115,22 @@ impl App {
                 Ok(session) => {
                     (self.screen, self.picker) = (Some(ConsultationScreen::new(session)), None)
                 }
-                Err(failure) => picker.trouble = Some(failure.to_string()),
+                Err(failure) => picker.error = Some(failure.to_string()),
             },
         }
         None
     }
 
     /// Sends the next of the lines that were entered while the engine worked.
-    pub(super) fn catch_up(&mut self) -> Option<TerminalRequest> {
+    pub(super) fn submit_waiting(&mut self) -> Option<TerminalRequest> {
         let request = self.screen.as_mut()?.submit_waiting(&self.appearance.keymap)?;
-        self.grant(request)
+        self.carry_out(request)
     }
 
-    fn grant(&mut self, request: Request) -> Option<TerminalRequest> {
+    fn carry_out(&mut self, request: Request) -> Option<TerminalRequest> {
         match request {
             Request::Terminal(request) => return Some(request),
-            Request::Theme(name) => self.restyle(Some(name)),
+            Request::Theme(name) => self.load_appearance(Some(name)),
             Request::Panes => {
                 self.appearance.hides_panes ^= true;
                 let remembered = self
@@ -139,7 +139,7 @@ impl App {
                     .as_deref()
                     .map(|path| settings::remember_panes(path, !self.appearance.hides_panes));
                 if let Some(Err(cause)) = remembered {
-                    self.complain(format!("That cannot be remembered in config.toml: {cause}."));
+                    self.show_error(format!("That cannot be remembered in config.toml: {cause}."));
                 }
             }
             Request::Pick => self.picker = Some(Picker::new(catalogue::offers(), true)),

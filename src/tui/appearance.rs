@@ -14,18 +14,18 @@ pub(crate) struct Appearance {
     pub(super) has_mouse: bool,
     /// Whether the consultation has the screen to itself.
     pub(super) hides_panes: bool,
-    /// Where that is remembered.
+    /// The file in which `hides_panes` is saved.
     pub(super) settings_file: Option<PathBuf>,
     /// The theme that a flag or a command has put in place of the one in the settings.
     pub(super) chosen_theme: Option<String>,
     /// The files whose saving changes the appearance.
     pub(super) files: Vec<PathBuf>,
-    /// What was wrong in them, and has been left out.
+    /// The mistakes in those files. The settings concerned are ignored.
     pub(super) mistakes: Vec<String>,
 }
 
 impl Appearance {
-    /// Fails only if there is no such `chosen_theme`.
+    /// Reads the settings and the theme. Fails only if `chosen_theme` does not exist.
     pub fn load(chosen_theme: Option<&str>) -> Result<Self, String> {
         let mut mistakes = Vec::new();
         let settings = Settings::load(&mut mistakes);
@@ -39,7 +39,7 @@ impl Appearance {
             }
             loaded => loaded?,
         };
-        // By its own convention, NO_COLOR gives way to a choice made for one program.
+        // The NO_COLOR convention lets a program's own setting, here a named theme, override it.
         if name.is_none() && std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
             theme = theme.without_colour();
         }

@@ -32,8 +32,9 @@ impl Events {
         unix::watch(&sender)?;
         let (on_save, on_input) = (sender.clone(), sender.clone());
         let watcher = Watcher::new(move || _ = on_save.send(Message::FilesChanged));
-        // After each delivery the thread waits for leave to read on. So while input is being
-        // handled it is parked, and another program can be given the terminal at once.
+        // After each batch the thread waits for a permit before it reads again. So it is parked
+        // while input is handled, and cannot steal keys from an external editor that is given the
+        // terminal.
         thread::spawn(move || {
             while on_input.send(read_input().map_or(Message::End(None), Message::Input)).is_ok()
                 && permitted.recv().is_ok()
@@ -46,13 +47,13 @@ impl Events {
         self.messages.recv().unwrap_or(Message::End(None))
     }
 
-    pub fn wait_at_most(&self, patience: Duration) -> Option<Message> {
-        self.messages.recv_timeout(patience).ok()
+    pub fn wait_at_most(&self, timeout: Duration) -> Option<Message> {
+        self.messages.recv_timeout(timeout).ok()
     }
 
-    /// Runs `guest`, which shares the terminal, and forgets the keys that signalled it meanwhile:
-    /// a Ctrl-C or Ctrl-Z there was not meant for this program.
-    pub fn unheeding<T>(&self, guest: impl FnOnce() -> T) -> T {
+    /// Runs `guest`, which shares the terminal, and drops the keyboard signals that arrive
+    /// meanwhile: a Ctrl-C or Ctrl-Z typed there was not meant for this program.
+    pub fn ignoring_keyboard_signals<T>(&self, guest: impl FnOnce() -> T) -> T {
         let result = guest();
         let kept = self.messages.try_iter().filter(|message| match message {
             Message::Suspend => false,
@@ -68,8 +69,8 @@ impl Events {
         self.messages.try_recv().ok()
     }
 
-    /// Must follow each [`Message::Input`].
-    pub fn read_on(&self) {
+    /// Lets the input thread read again. It must be called after each [`Message::Input`].
+    pub fn resume_reading(&self) {
         let _ = self.permits.send(());
     }
 }
@@ -79,7 +80,7 @@ pub(super) fn typed_ahead() -> io::Result<Vec<Event>> {
     if event::poll(Duration::ZERO)? { read_input() } else { Ok(Vec::new()) }
 }
 
-/// Waits for an event, and takes along any that are right behind it.
+/// Waits for an event, and returns it with any others that are already queued.
 fn read_input() -> io::Result<Vec<Event>> {
     const MAX_AT_ONCE: usize = 256;
     let mut inputs = vec![event::read()?];

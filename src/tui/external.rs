@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, io};
 
-/// Tried in turn when neither variable is set.
+/// The editors to try in turn when neither `$VISUAL` nor `$EDITOR` is set.
 const DEFAULTS: &[&str] = if cfg!(windows) { &["notepad"] } else { &["editor", "nano", "vi"] };
 
 /// Runs the editor and waits for it. The caller must have let go of the terminal.
@@ -25,7 +25,8 @@ pub(super) fn edit(path: &Path, line: usize) -> Result<(), String> {
         .map_err(|cause| format!("cannot start `{program}`, which ${variable} names: {cause}"))?
 }
 
-/// A path with spaces or backslashes in it is often set without quotes.
+/// Splits an editor variable into words. A path to a file is kept whole, since it is often
+/// unquoted.
 fn split(value: &str) -> Result<Vec<String>, shell_words::ParseError> {
     match value.contains(std::path::is_separator) && Path::new(value).is_file() {
         true => Ok(vec![value.to_owned()]),
@@ -34,7 +35,7 @@ fn split(value: &str) -> Result<Vec<String>, shell_words::ParseError> {
     }
 }
 
-/// How the editor ended, if it could be started.
+/// Runs `program`. The outer error is a failure to start it, and the inner one a bad exit status.
 fn run(
     program: &str,
     options: &[String],

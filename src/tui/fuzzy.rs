@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Config, Matcher, Utf32Str};
 
-/// The places of the `texts` that have the letters of each word of `typed` in order, best first.
+/// The indices of the `texts` that have the letters of each word of `typed` in order, best first.
 pub(super) fn matches(typed: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<usize> {
     let pattern = Pattern::new(typed, CaseMatching::Ignore, Normalization::Smart, AtomKind::Fuzzy);
     let mut config = Config::DEFAULT;
@@ -13,7 +13,7 @@ pub(super) fn matches(typed: &str, texts: impl IntoIterator<Item = impl AsRef<st
     let (mut matcher, mut buffer) = (Matcher::new(config), Vec::new());
     let score = |(place, text): (usize, _)| {
         let text = Utf32Str::new(AsRef::<str>::as_ref(&text), &mut buffer);
-        // Of two that match alike, the shorter has less that was not asked for.
+        // Between equal scores the shorter text wins, since more of it was matched.
         let length = if typed.is_empty() { 0 } else { text.len() };
         Some((Reverse(pattern.score(text, &mut matcher)?), length, place))
     };

@@ -24,7 +24,7 @@ impl Default for Keymap {
 }
 
 impl Keymap {
-    /// Has the key that a settings file writes as `key` run `command`, or with none frees it.
+    /// Binds `key`, as a settings file writes it, to `command`. An empty command unbinds the key.
     pub fn bind(&mut self, key: &str, command: &str) -> Result<(), &'static str> {
         let key =
             name(parse(key).ok_or(
@@ -51,7 +51,8 @@ impl Keymap {
     }
 }
 
-/// A function key, or a character with Ctrl or Alt. All others are needed for typing and moving.
+/// Parses a key that may be bound: a function key, or a character with Ctrl or Alt. All others are
+/// needed for typing and moving.
 fn parse(written: &str) -> Option<KeyEvent> {
     let written = written.to_lowercase();
     let mut parts = written.rsplit(['-', '+']);
@@ -70,7 +71,7 @@ fn parse(written: &str) -> Option<KeyEvent> {
         .filter(|key| typed(*key).is_none())
 }
 
-/// `F2`, `Ctrl-C`, `Shift-F10`, `j`.
+/// The name of a key, such as `F2`, `Ctrl-C`, `Shift-F10` or `j`.
 pub(super) fn name(key: KeyEvent) -> String {
     if let Some(character) = typed(key) {
         return character.to_string();

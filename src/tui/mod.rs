@@ -30,7 +30,7 @@ use events::{Events, Message};
 use screen::TerminalRequest;
 use terminal::RawTerminal;
 
-/// How much the engine does between looks at the keyboard.
+/// How much work the engine does between checks for input.
 pub(crate) const SLICE: u64 = 30_000;
 /// How often the screen is redrawn during a long run.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -40,9 +40,9 @@ const TYPING_PAUSE: Duration = Duration::from_millis(150);
 
 /// Runs `app` until the user leaves. The terminal is restored on every way out.
 pub(crate) fn run(mut app: App) -> io::Result<()> {
-    let signal = attend(&mut app);
+    let signal = event_loop(&mut app);
     for path in app.screen().into_iter().flat_map(|screen| screen.rescue()) {
-        // The terminal may be gone.
+        // A write error is ignored, since the terminal may have closed.
         let _ = writeln!(io::stderr(), "Your unsaved text is in {}.", path.display());
     }
     if let Some(conclusions) =
@@ -55,10 +55,12 @@ pub(crate) fn run(mut app: App) -> io::Result<()> {
     events::end_by(signal?)
 }
 
-/// Draws, waits and handles, until the user quits or a signal, which it gives, ends the process.
-fn attend(app: &mut App) -> io::Result<Option<i32>> {
+/// Draws, waits and handles events until the user quits or a signal arrives. Returns the signal, if
+/// any.
+fn event_loop(app: &mut App) -> io::Result<Option<i32>> {
     let mut terminal = RawTerminal::enter()?;
-    // Taken before the first frame, so that it cannot answer a request for leave.
+    // Keys typed during loading are handled before the first frame, so they cannot grant leave to a
+    // request that the user has not seen.
     if events::typed_ahead()?
         .into_iter()
         .any(|input| app.handle(input) == Some(TerminalRequest::Quit))
@@ -70,12 +72,12 @@ fn attend(app: &mut App) -> io::Result<Option<i32>> {
     loop {
         let files = app.files();
         if watched.replace(files.clone()).as_ref() != Some(&files) {
-            events.watcher.watch(files).into_iter().for_each(|warning| app.complain(warning));
+            events.watcher.watch(files).into_iter().for_each(|warning| app.show_error(warning));
         }
         terminal.capture_mouse(app.has_mouse())?;
         terminal.draw(|frame| app.draw(frame))?;
         match next_message(app, &events) {
-            None if app.catch_up() == Some(TerminalRequest::Quit) => return Ok(None),
+            None if app.submit_waiting() == Some(TerminalRequest::Quit) => return Ok(None),
             None => {}
             Some(Message::Input(inputs)) => {
                 for input in inputs {
@@ -85,18 +87,19 @@ fn attend(app: &mut App) -> io::Result<Option<i32>> {
                         Some(TerminalRequest::Suspend) => terminal.suspend()?,
                         Some(TerminalRequest::Copy(text)) => terminal.copy(&text)?,
                         Some(TerminalRequest::External(path, line)) => {
-                            let outcome = terminal
-                                .lend(|| events.unheeding(|| external::edit(&path, line)))?;
+                            let outcome = terminal.lend(|| {
+                                events.ignoring_keyboard_signals(|| external::edit(&path, line))
+                            })?;
                             app.reload();
-                            outcome.unwrap_or_else(|trouble| app.complain(trouble));
+                            outcome.unwrap_or_else(|error| app.show_error(error));
                         }
                     }
                 }
-                events.read_on();
+                events.resume_reading();
             }
             Some(Message::FilesChanged) => {
                 app.reload();
-                // A folder may have been made again.
+                // A watched folder may have been deleted and created again, so renew the watches.
                 watched = None;
             }
             Some(Message::Suspend) => terminal.suspend()?,
@@ -105,7 +108,8 @@ fn attend(app: &mut App) -> io::Result<Option<i32>> {
     }
 }
 
-/// Blocks if there is nothing to do. Otherwise it works until there is a message or progress to show.
+/// Waits for the next message. While there is work it does that instead, and returns `None` when it
+/// is time to redraw.
 fn next_message(app: &mut App, events: &Events) -> Option<Message> {
     let Some(screen) = app.screen() else { return Some(events.wait()) };
     if !screen.is_busy() && !screen.has_lines_waiting() {

@@ -22,10 +22,10 @@ use crate::knowledge::{KnowledgeBase, Origin};
 use crate::shell::commands::{Argument, COMMANDS};
 use crate::shell::{Launcher, Opening, SessionOptions};
 
-const USUAL_MONKEYS: u64 = 3;
+const DEFAULT_MONKEYS: u64 = 3;
 const MOVES: usize = 300;
 /// Set in the copy of this test that has the temporary folder as its own.
-const CAGED: &str = "WHEREFORE_MONKEY_IS_CAGED";
+const IN_CHILD_PROCESS: &str = "WHEREFORE_MONKEY_IS_CAGED";
 const FILE: &str = "monkey.kb";
 
 const KNOWLEDGE: [&str; 4] = [
@@ -54,13 +54,13 @@ const KEYS: &[KeyCode] = {
 };
 
 struct Monkey {
-    dice: TestRng,
+    rng: TestRng,
     app: App,
     terminal: Terminal<TestBackend>,
 }
 
-fn app(dice: &mut TestRng) -> App {
-    let text = KNOWLEDGE[dice.random_range(0..KNOWLEDGE.len())];
+fn app(rng: &mut TestRng) -> App {
+    let text = KNOWLEDGE[rng.random_range(0..KNOWLEDGE.len())];
     fs::write(FILE, text).unwrap();
     let prepare = |knowledge: &KnowledgeBase| {
         let has_separator =
@@ -72,13 +72,13 @@ fn app(dice: &mut TestRng) -> App {
     };
     let options = SessionOptions {
         slice: 40,
-        saves: dice.random_ratio(1, 4),
+        saves: rng.random_ratio(1, 4),
         steps: false,
         looks: Default::default(),
         has_person: true,
     };
     let launcher = Launcher { options, prepare: Box::new(prepare) };
-    let origin = match dice.random_ratio(1, 4) {
+    let origin = match rng.random_ratio(1, 4) {
         true => Origin::Text { name: "unsaved.kb".into(), text: text.into() },
         false => Origin::File(FILE.into()),
     };
@@ -88,19 +88,20 @@ fn app(dice: &mut TestRng) -> App {
 
 impl Monkey {
     fn new(seed: u64) -> Self {
-        let mut dice = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4));
+        let mut rng = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4));
         let terminal = Terminal::new(TestBackend::new(80, 24)).unwrap();
-        Self { app: app(&mut dice), dice, terminal }
+        Self { app: app(&mut rng), rng, terminal }
     }
 
     fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
-        &items[self.dice.random_range(0..items.len())]
+        &items[self.rng.random_range(0..items.len())]
     }
 
-    /// A request to suspend or to start an editor goes unheeded.
+    /// Sends an event, and starts afresh if it quits. Requests to suspend or to run an editor are
+    /// ignored.
     fn send(&mut self, event: Event) {
         if self.app.handle(event) == Some(TerminalRequest::Quit) {
-            self.app = app(&mut self.dice);
+            self.app = app(&mut self.rng);
         }
     }
 
@@ -117,11 +118,11 @@ impl Monkey {
     fn act(&mut self) {
         use KeyModifiers as Held;
         let (text, key) = (*self.pick(TEXTS), *self.pick(KEYS));
-        let letter = KeyCode::Char(self.dice.random_range('a'..='z'));
+        let letter = KeyCode::Char(self.rng.random_range('a'..='z'));
         let held = *self.pick(&[Held::CONTROL, Held::CONTROL, Held::SHIFT, Held::ALT]);
         let sign = *self.pick(&['1', '2', 'y', 'n', ' ', '+', '?', ':', '-', '熱', '\u{301}']);
         let (command, copies) = (self.pick(COMMANDS), *self.pick(&[1, 1, 1, 60]));
-        match self.dice.random_range(0..20) {
+        match self.rng.random_range(0..20) {
             0..6 => self.press(key, Held::NONE),
             6 => self.press(key, held),
             7..9 => self.press(letter, held),
@@ -143,13 +144,13 @@ impl Monkey {
         let kind =
             *self.pick(&[Down(left), Down(left), Drag(left), Up(left), ScrollUp, ScrollDown]);
         let [column, row] =
-            [area.width, area.height].map(|number| self.dice.random_range(0..=number));
+            [area.width, area.height].map(|number| self.rng.random_range(0..=number));
         self.send(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }));
     }
 
     fn resize(&mut self) {
         let (widest, tallest) = *self.pick(&[(8, 8), (40, 16), (140, 40), (140, 40)]);
-        let [columns, rows] = [widest, tallest].map(|number| self.dice.random_range(0..=number));
+        let [columns, rows] = [widest, tallest].map(|number| self.rng.random_range(0..=number));
         self.terminal.backend_mut().resize(columns, rows);
         self.send(Event::Resize(columns, rows));
     }
@@ -157,7 +158,7 @@ impl Monkey {
     /// Another program deletes the file, replaces it or adds to it.
     fn reload(&mut self, addition: &str) {
         let knowledge = self.pick(&KNOWLEDGE);
-        match self.dice.random_range(0..6) {
+        match self.rng.random_range(0..6) {
             0 => _ = fs::remove_file(FILE),
             1..4 => fs::write(FILE, knowledge).unwrap(),
             _ => fs::write(FILE, fs::read_to_string(FILE).unwrap_or_default() + addition).unwrap(),
@@ -165,17 +166,17 @@ impl Monkey {
         self.app.reload();
     }
 
-    /// The next move may come before the work is done.
+    /// Does a random amount of the pending work, so that the next move may come before it is done.
     fn wait(&mut self) {
         let Some(screen) = self.app.screen() else { return };
         if screen.is_busy() {
-            for _ in 0..self.dice.random_range(0..30) {
+            for _ in 0..self.rng.random_range(0..30) {
                 if screen.is_busy() {
                     screen.work();
                 }
             }
             screen.refresh();
-        } else if let Some(editor) = screen.unchecked_editor().filter(|_| self.dice.random()) {
+        } else if let Some(editor) = screen.unchecked_editor().filter(|_| self.rng.random()) {
             editor.check();
         }
     }
@@ -190,19 +191,21 @@ impl Monkey {
 
 #[test]
 fn no_monkey_breaks_the_screen() {
-    if env::var_os(CAGED).is_none() {
-        // The current folder and the variables belong to a whole process.
+    if env::var_os(IN_CHILD_PROCESS).is_none() {
+        // The current folder and the environment are shared by all threads, so run in a child
+        // process.
         let [folder, home] = [(); 2].map(|()| tempfile::tempdir().unwrap());
         let output = Command::new(env::current_exe().unwrap())
             .args(["--nocapture", "no_monkey_breaks_the_screen"])
             .current_dir(&folder)
-            .envs([(CAGED, folder.path()), ("WHEREFORE_HOME", home.path())])
+            .envs([(IN_CHILD_PROCESS, folder.path()), ("WHEREFORE_HOME", home.path())])
             .output()
             .unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         return assert!(String::from_utf8_lossy(&output.stdout).contains(" 1 passed"));
     }
-    let monkeys = env::var("WHEREFORE_MONKEYS").map_or(USUAL_MONKEYS, |text| text.parse().unwrap());
+    let monkeys =
+        env::var("WHEREFORE_MONKEYS").map_or(DEFAULT_MONKEYS, |text| text.parse().unwrap());
     let breaks_it = |&seed: &u64| {
         let play = move || {
             let mut monkey = Monkey::new(seed);

@@ -16,22 +16,22 @@ use crate::shell::catalogue::{LOCAL, Offer};
 use crate::shell::{Opening, saved};
 
 /// From this width the preview stands beside the list, and not under it.
-const WIDE: u16 = 110;
+const MIN_WIDTH_FOR_SIDE_PREVIEW: u16 = 110;
 
 pub(super) struct Picker {
     offers: Vec<Offer>,
     filter: Input,
-    /// The places of the offers that the filter lets through, best first.
+    /// The indices of the offers that match the filter, best first.
     shown: Vec<usize>,
-    /// A place among those.
+    /// The selected offer, as an index into `shown`.
     cursor: usize,
     viewport: Viewport,
     /// Whether there is a consultation to go back to.
-    has_way_back: bool,
+    can_go_back: bool,
     /// Whether the user has been asked to confirm a deletion.
     is_deleting: bool,
-    /// What went wrong last.
-    pub trouble: Option<String>,
+    /// The last error, shown in place of the preview.
+    pub error: Option<String>,
 }
 
 pub(super) enum Pick {
@@ -41,7 +41,7 @@ pub(super) enum Pick {
 }
 
 impl Picker {
-    pub fn new(mut offers: Vec<Offer>, has_way_back: bool) -> Self {
+    pub fn new(mut offers: Vec<Offer>, can_go_back: bool) -> Self {
         offers.sort_by_key(|offer| offer.section != LOCAL);
         let (shown, (filter, viewport)) = ((0..offers.len()).collect(), Default::default());
         Self {
@@ -50,14 +50,14 @@ impl Picker {
             shown,
             cursor: 0,
             viewport,
-            has_way_back,
+            can_go_back,
             is_deleting: false,
-            trouble: None,
+            error: None,
         }
     }
 
     pub fn key(&mut self, key: KeyEvent) -> Option<Pick> {
-        self.trouble = None;
+        self.error = None;
         let (was_deleting, is_typing) = (std::mem::take(&mut self.is_deleting), self.is_typing());
         match keys::name(key).as_str() {
             "y" | "Y" if was_deleting => self.delete(),
@@ -66,7 +66,7 @@ impl Picker {
             "Enter" => return self.pick(),
             "Delete" => self.is_deleting = self.saved_file().is_some(),
             "Esc" if is_typing => self.narrow(Input::default()),
-            "Esc" => return Some(if self.has_way_back { Pick::Back } else { Pick::Quit }),
+            "Esc" => return Some(if self.can_go_back { Pick::Back } else { Pick::Quit }),
             "Ctrl-N" | "Tab" => self.step(1),
             "Ctrl-P" | "Shift-Tab" => self.step(-1),
             name if keys::typed(key).is_none()
@@ -121,7 +121,7 @@ impl Picker {
         let cursor = self.cursor;
         match self.saved_file().map(saved::delete) {
             Some(Ok(())) => _ = self.offers.remove(self.shown[cursor]),
-            Some(Err(cause)) => self.trouble = Some(format!("That cannot be deleted: {cause}.")),
+            Some(Err(cause)) => self.error = Some(format!("That cannot be deleted: {cause}.")),
             None => {}
         }
         self.narrow(self.filter.clone());
@@ -140,7 +140,7 @@ impl Picker {
         hints.extend(
             self.is_typing()
                 .then_some(("Esc", "clear"))
-                .or(self.has_way_back.then_some(("Esc", "back"))),
+                .or(self.can_go_back.then_some(("Esc", "back"))),
         );
         hints.push(("Ctrl-C", "quit"));
         hints
@@ -168,24 +168,23 @@ impl Picker {
         let [header, body, footer] =
             Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)])
                 .areas(frame.area());
-        let motto = text::span(
+        let tagline = text::span(
             " · an expert system that says why it asks and how it knows",
             theme[Role::Quiet],
         );
         frame.render_widget(
             Line::from(text::clip(
-                vec![text::span(" wherefore", theme[Role::Heading]), motto],
+                vec![text::span(" wherefore", theme[Role::Heading]), tagline],
                 header.width.into(),
             )),
             header,
         );
-        let [list, side] = match &self.trouble {
-            Some(trouble) => {
-                let height =
-                    (trouble.lines().count().min(1000) as u16 + 2).min(body.height * 3 / 4);
+        let [list, side] = match &self.error {
+            Some(error) => {
+                let height = (error.lines().count().min(1000) as u16 + 2).min(body.height * 3 / 4);
                 Layout::vertical([Constraint::Fill(1), Constraint::Length(height)]).areas(body)
             }
-            None if body.width >= WIDE => {
+            None if body.width >= MIN_WIDTH_FOR_SIDE_PREVIEW => {
                 Layout::horizontal([Constraint::Percentage(55), Constraint::Fill(1)]).areas(body)
             }
             None => Layout::vertical([
@@ -195,12 +194,10 @@ impl Picker {
             .areas(body),
         };
         self.draw_list(frame, list, theme);
-        match &self.trouble {
-            Some(trouble) => {
-                let lines: Vec<Line> = trouble
-                    .lines()
-                    .map(|line| text::span(line, theme[Role::Text]).into())
-                    .collect();
+        match &self.error {
+            Some(error) => {
+                let lines: Vec<Line> =
+                    error.lines().map(|line| text::span(line, theme[Role::Text]).into()).collect();
                 let area = text::frame_pane(frame, side, "Problem", false, theme);
                 frame.render_widget(Paragraph::new(lines), area);
             }

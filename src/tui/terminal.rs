@@ -16,7 +16,7 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::{Frame, Terminal};
 
 pub(super) struct RawTerminal {
-    /// Never dropped: its own clean-up prints, and so panics, if the terminal has closed.
+    /// Never dropped, because ratatui's clean-up prints, and so panics if the terminal has closed.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     has_mouse: bool,
 }
@@ -25,7 +25,7 @@ impl RawTerminal {
     pub fn enter() -> io::Result<Self> {
         let report = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
-            give_back();
+            restore();
             report(panic);
         }));
         let terminal = Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?;
@@ -51,9 +51,9 @@ impl RawTerminal {
         execute!(io::stdout(), Print(format!("\x1b]52;c;{}\x07", BASE64_STANDARD.encode(text))))
     }
 
-    /// Lets `guest` have the terminal as it was, and then takes it again.
+    /// Restores the terminal while `guest` runs, and then takes it over again.
     pub fn lend<T>(&mut self, guest: impl FnOnce() -> T) -> io::Result<T> {
-        give_back();
+        restore();
         let result = guest();
         self.take_over()?;
         Ok(result)
@@ -62,7 +62,8 @@ impl RawTerminal {
     /// Stops the process until its shell continues it.
     pub fn suspend(&mut self) -> io::Result<()> {
         self.lend(|| {
-            // The whole group, as the terminal itself would: `cargo run` may stand between.
+            // Stop the whole process group, as Ctrl-Z would: a parent such as `cargo run` must stop
+            // too.
             #[cfg(unix)]
             let _ = rustix::process::kill_current_process_group(rustix::process::Signal::STOP);
         })
@@ -72,7 +73,7 @@ impl RawTerminal {
         terminal::enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All))?;
         self.has_mouse = false;
-        // Old Windows consoles lack it, and do without.
+        // Old Windows consoles lack bracketed paste, so a failure is ignored.
         let _ = execute!(io::stdout(), EnableBracketedPaste);
         // Forgets the last frame, so that the next is drawn in full.
         self.terminal.swap_buffers();
@@ -82,11 +83,11 @@ impl RawTerminal {
 
 impl Drop for RawTerminal {
     fn drop(&mut self) {
-        give_back();
+        restore();
     }
 }
 
-fn give_back() {
+fn restore() {
     if terminal::is_raw_mode_enabled().unwrap_or(true) {
         let _ = execute!(io::stdout(), DisableBracketedPaste);
         let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, Show);

@@ -38,7 +38,7 @@ fn split_at_width(text: &str, room: usize) -> (&str, &str) {
     text.split_at(overflow.map_or(text.len(), |(at, _)| at))
 }
 
-/// One line, with an ellipsis if it had to be cut.
+/// Fits `spans` on one line of `room` columns, with an ellipsis if they had to be cut.
 pub(super) fn clip(mut spans: Vec<Styled>, room: usize) -> Vec<Styled> {
     spans
         .iter_mut()
@@ -83,7 +83,8 @@ pub(super) fn wrap(lead: Vec<Styled>, body: Vec<Styled>, room: usize) -> Vec<Lin
                     ),
                 };
                 used += now.width();
-                // A blank may hang over the edge, but must not count as part of the line.
+                // A trailing space may pass the right edge. It is trimmed, so the line is not too
+                // wide.
                 let shown = if used > room { now.trim_end() } else { now.trim_end_matches('\n') };
                 line.push(Span::styled(shown.to_owned(), span.style));
                 if !later.is_empty() || now.ends_with('\n') {
@@ -98,8 +99,9 @@ pub(super) fn wrap(lead: Vec<Styled>, body: Vec<Styled>, room: usize) -> Vec<Lin
     lines
 }
 
-/// `left`, with `right` against the right edge: on its last line if there is room, or else under it.
-pub(super) fn with_trailer(
+/// Adds `right` to `left`, aligned to the right edge: on the last line if it fits, or else on a new
+/// one.
+pub(super) fn with_right_aligned(
     mut left: Vec<Line<'static>>,
     right: Vec<Styled>,
     room: usize,
@@ -116,7 +118,7 @@ pub(super) fn with_trailer(
     left
 }
 
-/// A row's sign, and the rest of it.
+/// The styled sign of a row, and its styled text, certainty and detail.
 pub(super) fn row_spans(row: &Row, theme: &Theme) -> (Styled, Vec<Styled>) {
     let (sign, text) = Role::of(row.mark);
     let weight = |style: Style| if row.mark == Mark::Warning { style.bold() } else { style };
@@ -149,7 +151,7 @@ pub(super) fn for_printing(explanation: &Explanation, room: usize) -> String {
         .join("\n")
 }
 
-/// A line as the one that the cursor is on.
+/// Styles `line` as the selected one, padded to the full width.
 pub(super) fn selected(line: Line<'static>, room: usize, theme: &Theme) -> Line<'static> {
     let padding = blank(room.saturating_sub(line.width()));
     line.spans.into_iter().chain([padding]).map(|span| span.style(theme[Role::Selection])).collect()
@@ -168,7 +170,7 @@ pub(super) fn frame_pane(
         false => (theme[Role::Border], theme[Role::Text].not_dim(), BorderType::Rounded),
     };
     let title = clip(vec![span(format!(" {title} "), style)], area.width.saturating_sub(2).into());
-    // With no room for a row, it is just a titled line.
+    // With no room for a row inside a border, the pane is drawn as one titled line.
     if area.height < 3 {
         let rule =
             span("─".repeat(usize::from(area.width).saturating_sub(width(&title) + 1)), border);
@@ -186,7 +188,7 @@ pub(super) fn frame_pane(
     inner.intersection(area)
 }
 
-/// Draws a line that is being typed, scrolled so that its cursor shows. `hint` follows it quietly.
+/// Draws an input line, scrolled so that its cursor shows, with `hint` after it in the quiet style.
 pub(super) fn draw_input(
     frame: &mut Frame,
     area: Rect,
@@ -212,7 +214,8 @@ pub(super) fn draw_input(
     }
 }
 
-/// The footer: as many of the keys as fit, always ending with the last two.
+/// The footer's key hints. The last two always stay; those before them are dropped from the end to
+/// fit.
 pub(super) fn hints(keys: &[(&str, &str)], room: usize, theme: &Theme) -> Line<'static> {
     let spans = |&(key, meaning): &(&str, &str)| {
         vec![

@@ -74,8 +74,8 @@ impl Default for Theme {
 }
 
 impl Theme {
-    /// The theme of this name. A mistake costs only its own line. The files that could change it
-    /// are added to `places`, whether or not they exist yet.
+    /// Loads the theme called `name`, skipping any line with a mistake. The files that could change
+    /// it are added to `places` to be watched, whether or not they exist yet.
     pub fn load(
         name: &str,
         places: &mut Vec<PathBuf>,
@@ -113,7 +113,7 @@ impl Theme {
                 .as_str()
                 .ok_or_else(|| "is a style in double quotes, such as \"cyan bold\"".to_owned())
                 .and_then(style);
-            match (ROLES.iter().position(|text| *text == key), style) {
+            match (ROLES.iter().position(|role| *role == key), style) {
                 (Some(role), Ok(style)) => self.0[role] = style,
                 (Some(_), Err(fault)) => mistakes.push(format!("{file}: `{key}` {fault}")),
                 (None, _) => mistakes.push(format!(
@@ -124,7 +124,7 @@ impl Theme {
         }
     }
 
-    /// For `NO_COLOR`. The selection must show all the same.
+    /// The theme for `NO_COLOR`. The selection is reversed, so that it still shows.
     pub fn without_colour(self) -> Self {
         let mut styles = self.0.map(|style| Style { fg: None, bg: None, ..style });
         styles[Role::Selection as usize] = styles[Role::Selection as usize].reversed();
@@ -132,7 +132,8 @@ impl Theme {
     }
 }
 
-/// A user's `dark.toml` may inherit from the built-in `dark` that it hides.
+/// The file of the theme that `inherits` names. If that is one of its own `descendants`, the
+/// built-in theme is meant: a user's `dark.toml` may inherit from the built-in `dark`.
 fn inherited(parent: &Value, descendants: &[PathBuf]) -> Result<ThemeFile, String> {
     let name = parent.as_str().ok_or("it is a theme's name in double quotes")?;
     let file = themes::find_theme(name)?;
@@ -143,7 +144,7 @@ fn inherited(parent: &Value, descendants: &[PathBuf]) -> Result<ThemeFile, Strin
     Ok(file)
 }
 
-/// `FOREGROUND on BACKGROUND EFFECT…`, of which any part may be left out.
+/// Parses `FOREGROUND on BACKGROUND EFFECT…`, of which any part may be left out.
 fn style(written: &str) -> Result<Style, String> {
     let colour = |word: &str| {
         word.parse::<Color>().map_err(|_| {

@@ -10,8 +10,8 @@ use ratatui::text::Line;
 use super::text;
 use super::theme::{Role, Theme};
 
-/// Drawing notes here where it has scrolled to and what it put where, for the next frame and for
-/// the mouse.
+/// The scroll position and the layout of the last frame. Drawing records them, which is why they
+/// are cells; the next frame and the mouse read them.
 #[derive(Default)]
 pub(super) struct Viewport {
     top: Cell<usize>,
@@ -21,8 +21,8 @@ pub(super) struct Viewport {
 }
 
 impl Viewport {
-    /// Draws the visible ones of `total` lines, having scrolled as little as shows those `wanted`.
-    /// `line` gives a line and the item that it belongs to.
+    /// Draws the visible part of `total` lines, scrolling just enough to show the `wanted` range.
+    /// `line` gives the line at an index, and the item that it belongs to.
     pub fn draw(
         &self,
         frame: &mut Frame,

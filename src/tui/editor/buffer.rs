@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-/// A place between two characters. Both count from 0.
+/// A position between two characters. The line and the byte both count from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Point {
     pub line: usize,
@@ -25,13 +25,13 @@ impl Point {
     }
 }
 
-/// Names one state of the text. Undoing an edit brings the earlier name back.
+/// Identifies one state of the text. Undoing an edit restores the earlier revision.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Revision(u64);
 
-/// Whether an edit may be undone together with its neighbours.
+/// The kind of an edit. Consecutive typing, or consecutive erasing, merges into one undo step.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stroke {
+pub(super) enum EditKind {
     Typing,
     Erasing,
     Single,
@@ -46,7 +46,7 @@ struct Edit {
 }
 
 pub(super) struct Buffer {
-    /// Never empty.
+    /// The lines, without their breaks. There is always at least one.
     lines: Vec<String>,
     cursor: Point,
     /// The other end of the selection.
@@ -55,7 +55,7 @@ pub(super) struct Buffer {
     pub wanted_column: Option<usize>,
     done: Vec<Edit>,
     undone: Vec<Edit>,
-    last_stroke: Stroke,
+    last_edit_kind: EditKind,
     edits_made: u64,
 }
 
@@ -68,7 +68,7 @@ impl Buffer {
             wanted_column: None,
             done: Vec::new(),
             undone: Vec::new(),
-            last_stroke: Stroke::Single,
+            last_edit_kind: EditKind::Single,
             edits_made: 0,
         }
     }
@@ -113,7 +113,7 @@ impl Buffer {
         self.anchor = is_selecting.then(|| self.anchor.unwrap_or(self.cursor));
         self.cursor = self.nearest(point);
         self.wanted_column = None;
-        self.end_stroke();
+        self.end_undo_step();
     }
 
     pub fn select(&mut self, range: Range<Point>) {
@@ -130,16 +130,16 @@ impl Buffer {
     }
 
     /// Makes the next edit an undo step of its own.
-    pub fn end_stroke(&mut self) {
-        self.last_stroke = Stroke::Single;
+    pub fn end_undo_step(&mut self) {
+        self.last_edit_kind = EditKind::Single;
     }
 
     /// Puts `text` in place of the selection, or else at the cursor.
-    pub fn insert(&mut self, text: &str, stroke: Stroke) {
-        self.replace(self.selection().unwrap_or(self.cursor..self.cursor), text, stroke);
+    pub fn insert(&mut self, text: &str, kind: EditKind) {
+        self.replace(self.selection().unwrap_or(self.cursor..self.cursor), text, kind);
     }
 
-    pub fn replace(&mut self, range: Range<Point>, text: &str, stroke: Stroke) {
+    pub fn replace(&mut self, range: Range<Point>, text: &str, kind: EditKind) {
         let (removed, cursor_before) = (self.slice(range.clone()), self.cursor);
         self.splice(range.clone(), text);
         if removed == text {
@@ -148,14 +148,14 @@ impl Buffer {
         self.undone.clear();
         self.edits_made += 1;
         let revision = Revision(self.edits_made);
-        let continues = std::mem::replace(&mut self.last_stroke, stroke) == stroke;
-        match (self.done.last_mut().filter(|_| continues), stroke) {
+        let continues = std::mem::replace(&mut self.last_edit_kind, kind) == kind;
+        match (self.done.last_mut().filter(|_| continues), kind) {
             // Typing is undone a word at a time.
-            (Some(last), Stroke::Typing) if text == " " || !last.inserted.ends_with(' ') => {
+            (Some(last), EditKind::Typing) if text == " " || !last.inserted.ends_with(' ') => {
                 last.inserted.push_str(text);
                 last.revision = revision;
             }
-            (Some(last), Stroke::Erasing) => {
+            (Some(last), EditKind::Erasing) => {
                 let at = if range.start < last.start { 0 } else { last.removed.len() };
                 last.removed.insert_str(at, &removed);
                 (last.start, last.revision) = (range.start, revision);
@@ -172,7 +172,7 @@ impl Buffer {
         if self.text() != text {
             let Point { line, byte } = self.cursor;
             let content = self.lines[line].clone();
-            self.replace(Point::default()..self.end(), text, Stroke::Single);
+            self.replace(Point::default()..self.end(), text, EditKind::Single);
             self.move_to(Point::new(self.find_line(&content, line), byte), false);
         }
     }
@@ -195,7 +195,7 @@ impl Buffer {
     pub fn redo(&mut self) -> bool {
         let Some(edit) = self.undone.pop() else { return false };
         self.splice(edit.start..edit.start.after(&edit.removed), &edit.inserted);
-        self.end_stroke();
+        self.end_undo_step();
         self.done.push(edit);
         true
     }

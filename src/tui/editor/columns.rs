@@ -8,15 +8,16 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::source::printable;
 
-/// A tab's worth of spaces, as the language counts it.
+/// The spaces for one tab stop, as wide as the language counts a tab.
 const TAB: &str = "    ";
 const TAB_WIDTH: usize = TAB.len();
 
+/// One grapheme of a line, as it is drawn.
 pub(super) struct Glyph<'a> {
     pub byte: usize,
     pub column: usize,
     pub width: usize,
-    /// Safe to print, and never invisible.
+    /// The text drawn for the grapheme: safe to print, and at least one column wide.
     pub shown: Cow<'a, str>,
 }
 

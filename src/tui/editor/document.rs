@@ -1,4 +1,4 @@
-//! One file in the editor: its buffer, and how that stands to what is on disk.
+//! One file in the editor: its buffer, and whether that differs from the file on disk.
 
 use std::cell::Cell;
 use std::io::{self, ErrorKind};
@@ -11,7 +11,7 @@ use crate::source::{self, Format, SourceFile};
 
 /// What has become of the file since the buffer last agreed with it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Disk {
+pub(super) enum DiskState {
     Same,
     Changed,
     Gone,
@@ -26,10 +26,10 @@ pub(super) struct Scroll {
 
 pub(super) struct Document {
     pub name: String,
-    /// None for a bundled base, which can only be copied.
+    /// The file's path. A bundled base has none, and can only be saved as a copy.
     pub path: Option<PathBuf>,
     pub buffer: Buffer,
-    pub disk: Disk,
+    pub disk: DiskState,
     pub scroll: Cell<Scroll>,
     format: Format,
     /// The text as last read or written, and the revision of the buffer that matched it.
@@ -39,14 +39,14 @@ pub(super) struct Document {
 
 impl Document {
     pub fn new(file: &SourceFile) -> Self {
-        // The running knowledge is older than the disk after a save with errors.
+        // Prefer the text on disk: after a save with errors, it is newer than the loaded knowledge.
         let stored = file.path.as_deref().and_then(|path| read(path).ok());
         let (base, format) = stored.unwrap_or_else(|| (file.text.clone(), file.format));
         Self {
             name: file.name.clone(),
             path: file.path.clone(),
             buffer: Buffer::new(&base),
-            disk: Disk::Same,
+            disk: DiskState::Same,
             scroll: Cell::default(),
             format,
             base,
@@ -74,20 +74,21 @@ impl Document {
             Some(text) if source::normalise(text.clone()) == content => near,
             _ => self.buffer.find_line(&content, near),
         };
-        // Composing accents changes a line's bytes, but not its graphemes.
+        // Count in graphemes, because normalising accents changes a line's bytes but not its
+        // graphemes.
         let graphemes = self.buffer.lines()[line].graphemes(true);
         Point::new(line, graphemes.take(head.graphemes(true).count()).map(str::len).sum())
     }
 
-    /// Looks at the disk, and follows it unless that would drop unsaved text.
+    /// Reads the file again, and takes its text unless that would lose unsaved edits.
     pub fn refresh(&mut self) {
         let Some(path) = &self.path else { return };
         self.disk = match read(path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => Disk::Gone,
-            Err(cause) if cause.kind() == ErrorKind::Unsupported => Disk::Same,
-            Err(_) => Disk::Changed,
-            Ok((text, _)) if text == self.base => Disk::Same,
-            Ok((text, _)) if self.is_modified() && text != self.buffer.text() => Disk::Changed,
+            Err(cause) if cause.kind() == ErrorKind::NotFound => DiskState::Gone,
+            Err(cause) if cause.kind() == ErrorKind::Unsupported => DiskState::Same,
+            Err(_) => DiskState::Changed,
+            Ok((text, _)) if text == self.base => DiskState::Same,
+            Ok((text, _)) if self.is_modified() && text != self.buffer.text() => DiskState::Changed,
             Ok(stored) => return self.adopt(stored),
         };
     }
@@ -105,7 +106,7 @@ impl Document {
         Ok(())
     }
 
-    /// Writes a new file, and stands for that from now on.
+    /// Saves to a new file, which the document then belongs to.
     pub fn save_copy(&mut self, path: &Path) -> io::Result<()> {
         let text = self.buffer.text();
         source::create_text(path, &text, self.format)?;
@@ -121,12 +122,12 @@ impl Document {
     }
 
     fn mark_saved(&mut self, base: String) {
-        self.buffer.end_stroke();
-        (self.base, self.saved, self.disk) = (base, self.buffer.revision(), Disk::Same);
+        self.buffer.end_undo_step();
+        (self.base, self.saved, self.disk) = (base, self.buffer.revision(), DiskState::Same);
     }
 }
 
-/// A pipe gives its text only once, and a second reading could wait for ever.
+/// Reads a regular file only. A pipe gives its text once, and a second read could block for ever.
 fn read(path: &Path) -> io::Result<(String, Format)> {
     match path.metadata()?.is_file() {
         true => source::read_text(path),

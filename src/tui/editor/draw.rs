@@ -10,7 +10,7 @@ use ratatui::widgets::Paragraph;
 
 use super::buffer::Point;
 use super::columns::{Glyph, column_of, glyphs};
-use super::document::Disk;
+use super::document::DiskState;
 use super::highlight::{highlight, highlight_prolog};
 use super::{Editor, search};
 use crate::source::count;
@@ -18,7 +18,7 @@ use crate::syntax::Dialect;
 use crate::tui::text::{self, Styled, span};
 use crate::tui::theme::{Role, Theme};
 
-/// Under the text there is always this much room, so that a message does not move the page.
+/// The rows always reserved under the text, so that a short message does not move the page.
 const MESSAGE_ROWS: u16 = 2;
 /// Bytes read past the last row, so that a word which is cut there keeps its colour.
 const LOOKAHEAD: usize = 80;
@@ -63,8 +63,8 @@ impl Editor {
                 if document.is_modified() { " ●" } else { "" }
             )),
             document.path.is_none().then(|| "built in".to_owned()),
-            (document.disk == Disk::Changed).then(|| "changed on disk".to_owned()),
-            (document.disk == Disk::Gone).then(|| "deleted on disk".to_owned()),
+            (document.disk == DiskState::Changed).then(|| "changed on disk".to_owned()),
+            (document.disk == DiskState::Gone).then(|| "deleted on disk".to_owned()),
             (errors > 0).then(|| count(errors, "error")),
             (warnings > 0).then(|| count(warnings, "warning")),
             (files > 1).then(|| format!("file {} of {files}", self.current + 1)),
@@ -90,12 +90,12 @@ impl Editor {
         }
         let mut lines = Vec::new();
         if let Some(document) =
-            self.documents.iter().find(|document| document.disk == Disk::Changed)
+            self.documents.iter().find(|document| document.disk == DiskState::Changed)
         {
             let name = document.short_name();
             lines = plain(&format!("{name} has changed on disk. Your text is kept."), Role::Open);
         }
-        if let Some(problem) = self.foremost_problem() {
+        if let Some(problem) = self.problem_to_show() {
             let (sign, role) = problem.mark();
             let name = self.documents[problem.document].short_name();
             let body: Vec<Styled> = vec![
@@ -111,14 +111,14 @@ impl Editor {
     fn draw_text(&self, frame: &mut Frame, body: Rect, has_cursor: bool, theme: &Theme) {
         let buffer = &self.document().buffer;
         let digits = buffer.lines().len().to_string().len().max(2);
-        // The numbers give way to the text in a very narrow pane.
-        let gutter = Some(digits as u16 + 2).filter(|&number| number * 2 < body.width).unwrap_or(0);
+        // A very narrow pane has no gutter for line numbers.
+        let gutter = Some(digits as u16 + 2).filter(|&width| width * 2 < body.width).unwrap_or(0);
         let page = Rect { x: body.x + gutter, width: body.width - gutter, ..body };
         self.page.set(page);
         if page.is_empty() {
             return;
         }
-        let (rows, mut y) = (self.settle_scroll(page), page.y);
+        let (rows, mut y) = (self.scroll_and_list_rows(page), page.y);
         for rows in rows.chunk_by(|one, next| one.0 == next.0) {
             let line = rows[0].0;
             let starting =

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::buffer::{Buffer, Point, Stroke};
+use super::buffer::{Buffer, EditKind, Point};
 use super::columns::{byte_at, column_of};
 
 const INDENT: &str = "  ";
@@ -25,7 +25,7 @@ pub(super) enum Motion {
 }
 
 impl Buffer {
-    pub fn travel(&mut self, motion: Motion, is_selecting: bool) {
+    pub fn move_by(&mut self, motion: Motion, is_selecting: bool) {
         let column = matches!(motion, Motion::Lines(_)).then(|| self.column());
         let target = match (self.selection().filter(|_| !is_selecting), motion) {
             (Some(selection), Motion::Left) => selection.start,
@@ -39,16 +39,16 @@ impl Buffer {
     /// Erases the selection, or else as far as `motion` goes.
     pub fn erase(&mut self, motion: Motion) {
         if self.selection().is_some() {
-            return self.insert("", Stroke::Single);
+            return self.insert("", EditKind::Single);
         }
         let (cursor, target) = (self.cursor(), self.target(motion));
-        self.replace(cursor.min(target)..cursor.max(target), "", Stroke::Erasing);
+        self.replace(cursor.min(target)..cursor.max(target), "", EditKind::Erasing);
     }
 
     pub fn break_line(&mut self) {
         let start = self.selection().map_or(self.cursor(), |selection| selection.start);
         let text = format!("\n{}", indent_of(&self.lines()[start.line][..start.byte]));
-        self.insert(&text, Stroke::Single);
+        self.insert(&text, EditKind::Single);
     }
 
     /// Indents the selected lines, or types one indent.
@@ -56,7 +56,7 @@ impl Buffer {
         let has_tabs = self.lines().iter().any(|line| line.starts_with('\t'));
         let unit = if has_tabs { "\t" } else { INDENT };
         match self.selection() {
-            None => self.insert(unit, Stroke::Single),
+            None => self.insert(unit, EditKind::Single),
             Some(_) => self.change_lines(|line| match line {
                 "" => String::new(),
                 _ => format!("{unit}{line}"),
@@ -86,7 +86,11 @@ impl Buffer {
         let from_end = self.lines()[cursor.line].len() - cursor.byte;
         let lines: Vec<String> =
             self.lines()[first..=last].iter().map(|line| change(line)).collect();
-        self.replace(Point::new(first, 0)..self.line_end(last), &lines.join("\n"), Stroke::Single);
+        self.replace(
+            Point::new(first, 0)..self.line_end(last),
+            &lines.join("\n"),
+            EditKind::Single,
+        );
         let end = self.line_end(last);
         match selection {
             Some(_) => self.select(Point::new(first, 0)..end),
@@ -133,7 +137,7 @@ fn indent_of(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
-/// The bytes of any blanks, and then of one word or one run of signs.
+/// The length in bytes of a move by one word: any blanks, and then a word or a run of punctuation.
 fn word_length<'a>(graphemes: impl Iterator<Item = &'a str>) -> usize {
     let mut run_is_word: Option<bool> = None;
     let belongs = |grapheme: &&str| {

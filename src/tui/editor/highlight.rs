@@ -19,7 +19,7 @@ pub(super) fn highlight(line: &str) -> Vec<(Range<usize>, Role)> {
         .collect()
 }
 
-/// The same for a line of Prolog, which the lines `above` may have left inside a comment.
+/// As [`highlight`], for a line of Prolog, which the lines `above` may have left inside a comment.
 pub(super) fn highlight_prolog(above: &[String], line: &str) -> Vec<(Range<usize>, Role)> {
     const LONGEST_COMMENT: usize = 500;
     let opens = |line: &String| {

@@ -6,13 +6,13 @@ use crossterm::event::{
 use ratatui::layout::Position;
 use tui_input::Input;
 
-use super::buffer::{Point, Stroke};
+use super::buffer::{EditKind, Point};
 
 use super::editing::Motion;
+use super::prompt::AfterSave;
 use super::prompt::Direction;
 use super::prompt::Prompt;
-use super::prompt::Purpose;
-use super::{Editor, Response, View};
+use super::{Editor, Response, ScrollMode};
 use crate::source::normalise;
 use crate::tui::keys;
 use crate::tui::theme::Role;
@@ -50,14 +50,14 @@ impl Editor {
             return Response::Ignored;
         }
         self.notice = None;
-        if self.view.get() == View::Free {
-            self.view.set(View::Following);
+        if self.scroll_mode.get() == ScrollMode::Free {
+            self.scroll_mode.set(ScrollMode::Following);
         }
         match (self.prompt.take(), event) {
             (Some(prompt), event) => self.answer(prompt, event),
             (None, Event::Key(key)) => self.key(key),
             (None, Event::Paste(text)) => {
-                self.buffer().insert(&normalise(text.replace('\0', "")), Stroke::Single);
+                self.buffer().insert(&normalise(text.replace('\0', "")), EditKind::Single);
                 Response::Taken
             }
             (None, _) => Response::Ignored,
@@ -88,16 +88,16 @@ impl Editor {
         if let Some(character) = keys::typed(key).filter(|letter| !letter.is_control()) {
             let has_selection = self.buffer().selection().is_some();
             if has_selection {
-                self.buffer().end_stroke();
+                self.buffer().end_undo_step();
             }
-            self.buffer().insert(&character.to_string(), Stroke::Typing);
+            self.buffer().insert(&character.to_string(), EditKind::Typing);
         } else if let Some(motion) = self.motion(&name.replace("Shift-", "")) {
             let is_selecting = key.modifiers.contains(KeyModifiers::SHIFT);
             match motion {
                 Motion::Lines(by @ (-1 | 1)) if let Some(point) = self.in_next_row(by) => {
                     self.buffer().move_to(point, is_selecting)
                 }
-                _ => self.buffer().travel(motion, is_selecting),
+                _ => self.buffer().move_by(motion, is_selecting),
             }
         } else if !self.edit(&name) {
             return self.command(&name);
@@ -124,7 +124,7 @@ impl Editor {
         })
     }
 
-    /// Says whether `key` is one of those that work on the text.
+    /// Applies `key` if it edits, selects or copies text, and says whether it did.
     fn edit(&mut self, key: &str) -> bool {
         let buffer = &mut self.documents[self.current].buffer;
         match (key, buffer.selection()) {
@@ -139,30 +139,30 @@ impl Editor {
             ("Ctrl-A", _) => buffer.select(Point::default()..buffer.end()),
             ("Ctrl-C", Some(selection)) => {
                 self.clipboard = buffer.slice(selection);
-                self.tell(Role::Quiet, "Copied.");
+                self.show_notice(Role::Quiet, "Copied.");
             }
             ("Ctrl-X", selection) => {
                 let range = selection.unwrap_or_else(|| buffer.whole_line());
                 if !range.is_empty() {
                     self.clipboard = buffer.slice(range.clone());
-                    buffer.replace(range, "", Stroke::Single);
+                    buffer.replace(range, "", EditKind::Single);
                 }
             }
             ("Ctrl-V", _) if self.clipboard.is_empty() => {
-                self.tell(
+                self.show_notice(
                     Role::Quiet,
                     "Nothing was copied here. Use the terminal's own paste key.",
                 );
             }
-            ("Ctrl-V", _) => buffer.insert(&self.clipboard, Stroke::Single),
+            ("Ctrl-V", _) => buffer.insert(&self.clipboard, EditKind::Single),
             ("Ctrl-Z", _) => {
                 if !buffer.undo() {
-                    self.tell(Role::Quiet, "There is nothing to undo.");
+                    self.show_notice(Role::Quiet, "There is nothing to undo.");
                 }
             }
             ("Ctrl-Y" | "Ctrl-Shift-Z", _) => {
                 if !buffer.redo() {
-                    self.tell(Role::Quiet, "There is nothing to redo.");
+                    self.show_notice(Role::Quiet, "There is nothing to redo.");
                 }
             }
             ("Esc", selection) if selection.is_some() || self.shows_matches => {
@@ -178,11 +178,11 @@ impl Editor {
         let files = self.documents.len();
         match key {
             "Esc" => return Response::Leave,
-            "Ctrl-S" => return self.save(Purpose::Reload),
+            "Ctrl-S" => return self.save(AfterSave::Reload),
             "Ctrl-E" if self.has_unsaved() => {
-                self.prompt = Some(Prompt::Unsaved(Purpose::HandOver(self.current)))
+                self.prompt = Some(Prompt::Unsaved(AfterSave::OpenExternally(self.current)))
             }
-            "Ctrl-E" => return self.save(Purpose::HandOver(self.current)),
+            "Ctrl-E" => return self.save(AfterSave::OpenExternally(self.current)),
             "Ctrl-Q" if self.has_unsaved() => self.confirm_quit(),
             "Ctrl-Q" => return Response::Quit,
             "Ctrl-F" => self.start_search(),
@@ -218,7 +218,7 @@ impl Editor {
     fn scroll_by(&mut self, lines: isize) {
         let scroll = &self.document().scroll;
         scroll.set(self.moved(scroll.get(), lines));
-        self.view.set(View::Free);
+        self.scroll_mode.set(ScrollMode::Free);
     }
 
     fn point_at(&mut self, mouse: MouseEvent, is_selecting: bool) {
@@ -231,6 +231,6 @@ impl Editor {
         let row = self.moved(self.document().scroll.get(), mouse.row as isize - page.y as isize);
         let point = self.point_in(row, mouse.column.saturating_sub(page.x).into());
         self.buffer().move_to(point, is_selecting);
-        self.view.set(View::Following);
+        self.scroll_mode.set(ScrollMode::Following);
     }
 }

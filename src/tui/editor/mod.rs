@@ -30,14 +30,14 @@ use crate::source::{Format, SourceFile, Sources, Span, is_same_file};
 use buffer::{Buffer, Point, Revision};
 use document::Document;
 use problems::Problem;
+use prompt::AfterSave;
 use prompt::Prompt;
-use prompt::Purpose;
 
 /// What came of an event.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Response {
     Taken,
-    /// The editor has no use for it.
+    /// The editor did not use the event, so the screen may.
     Ignored,
     Saved,
     /// A bundled base was saved as a file, which is now the one being edited.
@@ -50,7 +50,7 @@ pub(super) enum Response {
 }
 
 pub(super) struct Editor {
-    /// Never empty. The first is the one that uses the others.
+    /// The open files; there is at least one. The first is the root, which `use`s the others.
     documents: Vec<Document>,
     current: usize,
     problems: Vec<Problem>,
@@ -62,7 +62,7 @@ pub(super) struct Editor {
     query: String,
     shows_matches: bool,
     clipboard: String,
-    view: Cell<View>,
+    scroll_mode: Cell<ScrollMode>,
     /// Where the pane and its text were last drawn.
     pane: Cell<Rect>,
     page: Cell<Rect>,
@@ -70,11 +70,12 @@ pub(super) struct Editor {
 
 /// How the next drawing is to scroll.
 #[derive(Clone, Copy, PartialEq)]
-enum View {
+enum ScrollMode {
+    /// Scroll just enough to keep the cursor on the page.
     Following,
-    /// After a jump: if the cursor is off the page, it comes to the middle.
+    /// After a jump: if the cursor is off the page, scroll it to the middle.
     Centring,
-    /// The wheel may leave the cursor behind.
+    /// After the mouse wheel: the cursor may be off the page.
     Free,
 }
 
@@ -92,7 +93,7 @@ impl Editor {
             query: String::new(),
             shows_matches: false,
             clipboard: String::new(),
-            view: Cell::new(View::Centring),
+            scroll_mode: Cell::new(ScrollMode::Centring),
             pane: Cell::default(),
             page: Cell::default(),
         };
@@ -101,12 +102,12 @@ impl Editor {
     }
 
     pub fn go_to(&mut self, sources: &Sources, place: Option<Span>) {
-        self.admit_all(sources);
+        self.open_documents(sources);
         let Some(place) = place else { return };
         if let Some((_, file)) = sources.iter().find(|(id, _)| *id == place.file) {
             if file.is_workbook() {
                 let row = file.line(place.start);
-                return self.tell(
+                return self.show_notice(
                     Role::Open,
                     format!(
                         "That is row {row} of {}. Edit it in a spreadsheet; saving it reloads it.",
@@ -115,14 +116,15 @@ impl Editor {
                 );
             }
             self.prompt = None;
-            self.current = self.admit(file);
+            self.current = self.open_document(file);
             self.jump(self.document().locate(file, place.start));
         }
     }
 
-    /// Clean buffers follow the disk itself, so `sources` may be those of the last good load.
+    /// Refreshes the documents from the disk, and opens any new files. `sources` only lists the
+    /// files, so it may be that of the last good load.
     pub fn disk_changed(&mut self, sources: &Sources) {
-        self.admit_all(sources);
+        self.open_documents(sources);
         self.documents.iter_mut().for_each(Document::refresh);
         self.checked.clear();
     }
@@ -133,18 +135,18 @@ impl Editor {
 
     /// Asks whether to save, discard or cancel. A later event may give [`Response::Quit`].
     pub fn confirm_quit(&mut self) {
-        self.prompt = Some(Prompt::Unsaved(Purpose::Quit));
+        self.prompt = Some(Prompt::Unsaved(AfterSave::Quit));
     }
 
-    fn admit_all(&mut self, sources: &Sources) {
+    fn open_documents(&mut self, sources: &Sources) {
         sources
             .iter()
             .filter(|(_, file)| !file.is_workbook())
-            .for_each(|(_, file)| _ = self.admit(file));
+            .for_each(|(_, file)| _ = self.open_document(file));
     }
 
     /// The index of the document for `file`, which joins the list if it is new.
-    fn admit(&mut self, file: &SourceFile) -> usize {
+    fn open_document(&mut self, file: &SourceFile) -> usize {
         // Only the first file can be without a path.
         let Some(path) = file.path.as_deref().filter(|_| !file.is_workbook()) else { return 0 };
         let paths = || self.documents.iter().map(|document| document.path.as_deref());
@@ -167,10 +169,10 @@ impl Editor {
 
     fn jump(&mut self, point: Point) {
         self.buffer().move_to(point, false);
-        self.view.set(View::Centring);
+        self.scroll_mode.set(ScrollMode::Centring);
     }
 
-    fn tell(&mut self, role: Role, notice: impl Into<String>) {
+    fn show_notice(&mut self, role: Role, notice: impl Into<String>) {
         self.notice = Some((role, notice.into()));
     }
 }

@@ -13,18 +13,19 @@ use crate::knowledge::{self, LoadFailure, Origin};
 use crate::source::{Diagnostic, Sources, normalise};
 use crate::tui::theme::Role;
 
-/// More than anyone will step through, and few enough to look over for each line drawn.
+/// The most problems kept. The list is scanned for each line drawn, so it must stay short.
 const MAX_PROBLEMS: usize = 1000;
 
 pub(super) struct Problem {
     pub document: usize,
-    /// As of the last check, so not safe to slice the buffer with.
+    /// The place at the last check. The text may have changed since, so do not slice the buffer
+    /// with it.
     pub range: Range<Point>,
     pub diagnostic: Diagnostic,
 }
 
 impl Problem {
-    /// Its sign in the gutter, and its colour.
+    /// The problem's sign in the gutter, and its colour.
     pub fn mark(&self) -> (&'static str, Role) {
         if self.diagnostic.is_error() { ("✗", Role::Bad) } else { ("!", Role::Open) }
     }
@@ -54,12 +55,12 @@ impl Editor {
         let (sources, mut diagnostics) = match knowledge::load_with(&origin, &overlay) {
             Ok(knowledge) => (knowledge.sources.clone(), check::at_a_glance(&Arc::new(knowledge))),
             Err(LoadFailure::Invalid { sources, diagnostics }) => (sources, diagnostics),
-            Err(LoadFailure::Unreadable(trouble)) => {
-                self.tell(Role::Bad, trouble);
+            Err(LoadFailure::Unreadable(error)) => {
+                self.show_notice(Role::Bad, error);
                 (Sources::default(), Vec::new())
             }
         };
-        self.admit_all(&sources);
+        self.open_documents(&sources);
         diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
         diagnostics.truncate(MAX_PROBLEMS);
         self.problems =
@@ -68,7 +69,7 @@ impl Editor {
         self.checked = self.revisions().collect();
     }
 
-    /// Warnings are visited only once there are no errors.
+    /// Moves to the next or previous error. Warnings are visited only once there are no errors.
     pub(super) fn go_to_problem(&mut self, direction: Direction) {
         if self.needs_check() {
             self.check();
@@ -79,7 +80,7 @@ impl Editor {
         let places: Vec<(usize, Point)> =
             worst.map(|problem| (problem.document, problem.range.start)).collect();
         match direction.next(&places, &(self.current, self.buffer().cursor())) {
-            None => self.tell(Role::Good, "No errors or warnings."),
+            None => self.show_notice(Role::Good, "No errors or warnings."),
             Some(index) => {
                 self.current = places[index].0;
                 self.jump(places[index].1);
@@ -96,7 +97,7 @@ impl Editor {
     }
 
     /// The problem to spell out: one on the cursor's line, or else the first. Errors come first.
-    pub(super) fn foremost_problem(&self) -> Option<&Problem> {
+    pub(super) fn problem_to_show(&self) -> Option<&Problem> {
         let cursor = self.document().buffer.cursor();
         let here = self.problems_in(cursor.line);
         here.min_by_key(|problem| (!problem.diagnostic.is_error(), problem.range.start != cursor))
@@ -105,7 +106,7 @@ impl Editor {
 
     fn place(&mut self, diagnostic: Diagnostic, sources: &Sources) -> Problem {
         let (span, file) = (diagnostic.span, &sources[diagnostic.span.file]);
-        let document = self.admit(file);
+        let document = self.open_document(file);
         let [start, end] =
             [span.start, span.end].map(|at| self.documents[document].locate(file, at));
         Problem { document, range: start..end.max(start), diagnostic }

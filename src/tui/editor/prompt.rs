@@ -16,23 +16,23 @@ pub(super) enum Direction {
     Backward,
 }
 
-/// What is to happen once nothing is unsaved.
+/// What to do once the unsaved text has been saved or discarded.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum AfterSave {
     Reload,
     Quit,
-    /// To the user's own editor, with the document of this index.
-    HandOver(usize),
+    /// Open the document at this index in the user's own editor.
+    OpenExternally(usize),
 }
 
 pub(super) enum Prompt {
     /// What to look for, and where the search began.
     Search(Input, Point),
     Line(Input),
-    CopyName(Input, Purpose),
-    Unsaved(Purpose),
+    CopyName(Input, AfterSave),
+    Unsaved(AfterSave),
     /// The current file has changed both here and on disk.
-    Conflict(Purpose),
+    Conflict(AfterSave),
 }
 
 impl Prompt {
@@ -121,18 +121,18 @@ impl Editor {
                     self.jump(Point::new(line.saturating_sub(1), 0));
                     return response;
                 }
-                Err(_) => self.tell(Role::Bad, "Type the number of a line."),
+                Err(_) => self.show_notice(Role::Bad, "Type the number of a line."),
             },
-            (Prompt::CopyName(input, purpose), "Enter" | "Ctrl-S") => {
-                match self.save_copy(input.value().trim(), *purpose) {
+            (Prompt::CopyName(input, after_save), "Enter" | "Ctrl-S") => {
+                match self.save_copy(input.value().trim(), *after_save) {
                     Ok(response) => return response,
-                    Err(trouble) => self.tell(Role::Bad, trouble),
+                    Err(error) => self.show_notice(Role::Bad, error),
                 }
             }
-            (Prompt::Unsaved(purpose), "s" | "S" | "Ctrl-S") => return self.save(*purpose),
-            (Prompt::Unsaved(purpose), "d" | "D") => return self.discard(*purpose),
-            (Prompt::Conflict(purpose), "o" | "O") => return self.overwrite(*purpose),
-            (Prompt::Conflict(purpose), "t" | "T") => return self.take_from_disk(*purpose),
+            (Prompt::Unsaved(after_save), "s" | "S" | "Ctrl-S") => return self.save(*after_save),
+            (Prompt::Unsaved(after_save), "d" | "D") => return self.discard(*after_save),
+            (Prompt::Conflict(after_save), "o" | "O") => return self.overwrite(*after_save),
+            (Prompt::Conflict(after_save), "t" | "T") => return self.take_from_disk(*after_save),
             _ => {
                 // A stray letter must not reach the screen behind an open question.
                 if !prompt.edit(&event) && key.is_some_and(|key| keys::typed(key).is_none()) {

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tui_input::Input;
 
-use super::document::{Disk, Document};
-use super::prompt::{Prompt, Purpose};
+use super::document::{DiskState, Document};
+use super::prompt::{AfterSave, Prompt};
 use super::{Editor, Response};
 use crate::knowledge::Origin;
 use crate::shell::commands;
@@ -18,32 +18,32 @@ use crate::tui::theme::Role;
 const MAX_RESCUES: usize = 1000;
 
 impl Editor {
-    /// Writes each unsaved buffer to a new file, for when there is nobody left to ask.
+    /// Writes each unsaved buffer to a new file, for when the program ends and cannot ask the user.
     pub fn rescue(&self) -> Vec<PathBuf> {
         self.documents.iter().filter(|document| document.is_modified()).filter_map(rescue).collect()
     }
 
     /// Saves every changed file, since they were checked together. A question or a failure stops it
     /// at the file concerned.
-    pub(super) fn save(&mut self, purpose: Purpose) -> Response {
-        let wanted = match purpose {
-            Purpose::Reload => Some(self.current),
-            Purpose::HandOver(index) => Some(index),
-            Purpose::Quit => None,
+    pub(super) fn save(&mut self, after_save: AfterSave) -> Response {
+        let wanted = match after_save {
+            AfterSave::Reload => Some(self.current),
+            AfterSave::OpenExternally(index) => Some(index),
+            AfterSave::Quit => None,
         };
         let mut response = Response::Taken;
         for index in 0..self.documents.len() {
             let document = &mut self.documents[index];
             document.refresh();
-            let has_no_file = document.path.is_none() || document.disk == Disk::Gone;
+            let has_no_file = document.path.is_none() || document.disk == DiskState::Gone;
             if !(document.is_modified() || has_no_file && wanted == Some(index)) {
                 continue;
             }
             if document.path.is_none() {
                 let name = Input::new(document.short_name().to_owned());
-                self.prompt = Some(Prompt::CopyName(name, purpose));
-            } else if document.disk == Disk::Changed {
-                self.prompt = Some(Prompt::Conflict(purpose));
+                self.prompt = Some(Prompt::CopyName(name, after_save));
+            } else if document.disk == DiskState::Changed {
+                self.prompt = Some(Prompt::Conflict(after_save));
             } else if self.write(index) {
                 response = Response::Saved;
                 continue;
@@ -51,10 +51,10 @@ impl Editor {
             self.current = index;
             return response;
         }
-        match purpose {
-            Purpose::Reload => Response::Saved,
-            Purpose::Quit => Response::Quit,
-            Purpose::HandOver(index) => {
+        match after_save {
+            AfterSave::Reload => Response::Saved,
+            AfterSave::Quit => Response::Quit,
+            AfterSave::OpenExternally(index) => {
                 let Document { path, buffer, .. } = &self.documents[index];
                 path.clone()
                     .map_or(response, |path| Response::External(path, buffer.cursor().line + 1))
@@ -62,26 +62,30 @@ impl Editor {
         }
     }
 
-    pub(super) fn overwrite(&mut self, purpose: Purpose) -> Response {
-        if self.write(self.current) { self.save(purpose) } else { Response::Taken }
+    pub(super) fn overwrite(&mut self, after_save: AfterSave) -> Response {
+        if self.write(self.current) { self.save(after_save) } else { Response::Taken }
     }
 
-    pub(super) fn take_from_disk(&mut self, purpose: Purpose) -> Response {
+    pub(super) fn take_from_disk(&mut self, after_save: AfterSave) -> Response {
         self.documents[self.current].revert();
-        self.tell(Role::Text, "This is the disk's version. Ctrl-Z brings yours back.");
+        self.show_notice(Role::Text, "This is the disk's version. Ctrl-Z brings yours back.");
         // Quitting now would take away the undo that was just promised.
-        self.save(if purpose == Purpose::Quit { Purpose::Reload } else { purpose })
+        self.save(if after_save == AfterSave::Quit { AfterSave::Reload } else { after_save })
     }
 
-    pub(super) fn discard(&mut self, purpose: Purpose) -> Response {
+    pub(super) fn discard(&mut self, after_save: AfterSave) -> Response {
         self.documents
             .iter_mut()
             .filter(|document| document.is_modified())
             .for_each(Document::revert);
-        self.save(purpose)
+        self.save(after_save)
     }
 
-    pub(super) fn save_copy(&mut self, name: &str, purpose: Purpose) -> Result<Response, String> {
+    pub(super) fn save_copy(
+        &mut self,
+        name: &str,
+        after_save: AfterSave,
+    ) -> Result<Response, String> {
         if name.is_empty() {
             return Err("Type a name for the copy.".to_owned());
         }
@@ -98,18 +102,18 @@ impl Editor {
         })?;
         self.checked.clear();
         // The consultation must move to the copy before anything is handed over.
-        let (purpose, advice) = match purpose {
-            Purpose::HandOver(_) => (Purpose::Reload, " Ctrl-E opens it in your editor."),
-            purpose => (purpose, ""),
+        let (after_save, advice) = match after_save {
+            AfterSave::OpenExternally(_) => (AfterSave::Reload, " Ctrl-E opens it in your editor."),
+            after_save => (after_save, ""),
         };
-        self.tell(Role::Good, format!("Saved {}.{advice}", path.display()));
-        Ok(match self.save(purpose) {
+        self.show_notice(Role::Good, format!("Saved {}.{advice}", path.display()));
+        Ok(match self.save(after_save) {
             Response::Quit => Response::Quit,
             _ => Response::SavedCopy(Origin::File(path)),
         })
     }
 
-    /// Says whether the document was written.
+    /// Writes a document to its file, shows the result as a notice, and says whether it succeeded.
     fn write(&mut self, index: usize) -> bool {
         let document = &mut self.documents[index];
         let Some(path) = document.path.clone() else { return false };

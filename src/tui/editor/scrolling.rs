@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use super::buffer::Point;
 use super::columns::{byte_at, column_of, rows};
 use super::document::Scroll;
-use super::{Editor, View};
+use super::{Editor, ScrollMode};
 
 impl Editor {
     fn rows_of(&self, line: usize) -> Vec<Range<usize>> {
@@ -54,7 +54,7 @@ impl Editor {
     pub(super) fn point_in(&self, Scroll { line, row }: Scroll, columns: usize) -> Point {
         let (text, bytes) =
             (&self.document().buffer.lines()[line], self.rows_of(line).swap_remove(row));
-        // The end of a row that goes on is the start of the next.
+        // The end of a wrapped row is the start of the next, so stop one column short of it.
         let last = if bytes.end == text.len() {
             usize::MAX
         } else {
@@ -63,18 +63,19 @@ impl Editor {
         Point::new(line, byte_at(text, (column_of(text, bytes.start) + columns).min(last)))
     }
 
-    /// The line and the bytes of each row of `page`, scrolled no further than shows the cursor.
-    pub(super) fn settle_scroll(&self, page: Rect) -> Vec<(usize, Range<usize>)> {
+    /// Scrolls `page` as the view mode asks, and returns the line and the bytes of each of its
+    /// rows.
+    pub(super) fn scroll_and_list_rows(&self, page: Rect) -> Vec<(usize, Range<usize>)> {
         let (document, height) = (self.document(), page.height as isize);
         let (cursor, end) = (self.cursor_row(), document.buffer.end().line);
         let (mut top, highest) =
             (self.moved(document.scroll.get(), 0), self.moved(cursor, 1 - height));
-        if self.view.get() == View::Centring && !(highest..=cursor).contains(&top) {
+        if self.scroll_mode.get() == ScrollMode::Centring && !(highest..=cursor).contains(&top) {
             top = self.moved(cursor, -height / 2);
         }
-        if self.view.get() != View::Free {
+        if self.scroll_mode.get() != ScrollMode::Free {
             top = top.clamp(highest, cursor);
-            self.view.set(View::Following);
+            self.scroll_mode.set(ScrollMode::Following);
         }
         top = top.min(self.moved(Scroll { line: end, row: usize::MAX }, 1 - height));
         document.scroll.set(top);

@@ -25,12 +25,12 @@ impl Direction {
 
 /// The bytes of each match of `query` in `line`.
 pub(super) fn matches(line: &str, query: &str) -> impl Iterator<Item = Range<usize>> {
-    let heeds_case = query.chars().any(char::is_uppercase);
+    let is_case_sensitive = query.chars().any(char::is_uppercase);
     line.char_indices().filter_map(move |(start, _)| {
         let mut rest = line[start..].chars();
         let is_match = query.chars().all(|wanted| {
             rest.next().is_some_and(|letter| {
-                letter == wanted || !heeds_case && letter.to_lowercase().eq([wanted])
+                letter == wanted || !is_case_sensitive && letter.to_lowercase().eq([wanted])
             })
         });
         (is_match && !query.is_empty()).then(|| start..line.len() - rest.as_str().len())
@@ -86,10 +86,12 @@ impl Editor {
     fn show_match(&mut self, places: &[Point], index: Option<usize>) {
         self.shows_matches = true;
         match index {
-            None => self.tell(Role::Bad, format!("No match for `{}`.", excerpt(&self.query))),
+            None => {
+                self.show_notice(Role::Bad, format!("No match for `{}`.", excerpt(&self.query)))
+            }
             Some(index) => {
                 self.jump(places[index]);
-                self.tell(Role::Quiet, format!("Match {} of {}.", index + 1, places.len()));
+                self.show_notice(Role::Quiet, format!("Match {} of {}.", index + 1, places.len()));
             }
         }
     }

@@ -5,7 +5,8 @@ use crate::shell::commands;
 use crate::term::{Number, Term};
 use crate::tui::fuzzy;
 
-/// What can be picked, each with its words: the question's own choices, and then the others.
+/// The answers that can be picked, with their labels: the question's own choices, then those such
+/// as `yes`, `none` and `unknown`.
 pub(super) fn offered(question: &Question) -> Vec<(Answer, String)> {
     let own = question
         .choices()
@@ -23,16 +24,16 @@ pub(super) fn offered(question: &Question) -> Vec<(Answer, String)> {
     own.chain(others.map(|answer| (answer.clone(), answer.to_string()))).collect()
 }
 
-/// What a typed line does to the choices.
+/// How the typed line filters the choices.
 #[derive(Default)]
 pub(super) struct Narrowing {
-    /// The places of the choices that are left, best first. With none, all are shown.
-    pub left: Vec<usize>,
-    /// The choice that the line is the answer for just as it stands.
-    pub meant: Option<usize>,
+    /// The indices of the choices that match, best first. If it is empty, all are shown.
+    pub matching: Vec<usize>,
+    /// The choice that the line names exactly, if it is a valid answer as typed.
+    pub exact: Option<usize>,
     /// Whether Enter sends the line itself, because it is an answer or a command.
-    pub is_whole: bool,
-    /// What stands before its last comma, where several choices may be given.
+    pub is_complete: bool,
+    /// The choices typed before the last comma, for a question that takes several.
     pub earlier: Vec<(Term, Certainty)>,
 }
 
@@ -45,7 +46,7 @@ impl Narrowing {
         let read = question.read(line).ok();
         let place_of =
             |value: Term| question.choices().iter().position(|choice| choice.value == value);
-        let meant = match &read {
+        let exact = match &read {
             Some(Answer::Choices(chosen)) if let [(value, _)] = chosen[..] => place_of(value),
             _ => None,
         };
@@ -58,22 +59,22 @@ impl Narrowing {
                 _ => (Vec::new(), line),
             };
         let is_command = commands::find(line).is_some() || line.eq_ignore_ascii_case("exit");
-        // A number is a place or a value, and never a part of one.
+        // A number is a choice's position or its value, so it is never matched fuzzily.
         let narrows = !last.is_empty()
             && Number::parse(last).is_none()
-            && (meant.is_some() || read.is_none() && !is_command);
-        let mut left = if narrows {
+            && (exact.is_some() || read.is_none() && !is_command);
+        let mut matching = if narrows {
             fuzzy::matches(last, question.choices().iter().map(|choice| choice.words()))
         } else {
             Vec::new()
         };
-        let meant = meant.filter(|_| !is_command || question.choice_called(line).is_some());
-        if let Some(meant) = meant.filter(|_| narrows) {
-            left.retain(|&place| place != meant);
-            left.insert(0, meant);
+        let exact = exact.filter(|_| !is_command || question.choice_called(line).is_some());
+        if let Some(exact) = exact.filter(|_| narrows) {
+            matching.retain(|&place| place != exact);
+            matching.insert(0, exact);
         } else if is_command {
-            left.clear();
+            matching.clear();
         }
-        Self { left, meant, is_whole: read.is_some() || is_command, earlier }
+        Self { matching, exact, is_complete: read.is_some() || is_command, earlier }
     }
 }

@@ -4,7 +4,7 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use super::{ConsultationScreen, Place};
+use super::{ConsultationScreen, PaneId};
 use crate::engine::Stop;
 use crate::explain::{Mark, Row};
 use crate::source::{count, listed};
@@ -75,7 +75,8 @@ impl ConsultationScreen {
         );
         right.extend(self.session.saver.as_ref().and_then(|saver| match saver.is_failing() {
             true => Some(text::span("· NOT SAVED ", theme[Role::Bad])),
-            // Beside "unsaved edits" it would seem to speak of the same thing.
+            // "saved" is about the consultation, but beside "unsaved edits" it would seem to
+            // contradict that.
             false => (!self.has_unsaved_text()).then(|| text::span("· saved ", theme[Role::Quiet])),
         }));
         right.extend(
@@ -99,18 +100,18 @@ impl ConsultationScreen {
                 .map(|_| text::span(format!(" · {}", knowledge.file_name()), theme[Role::Quiet])),
         );
         let left = text::clip(left, room.saturating_sub(text::width(&right) + 2));
-        text::with_trailer(vec![left.into()], right, room).swap_remove(0)
+        text::with_right_aligned(vec![left.into()], right, room).swap_remove(0)
     }
 
-    /// What to say in place of a question while the engine has not come to a stop.
+    /// The text shown in place of a question while the engine or a look is running or paused.
     pub(super) fn progress(&self) -> String {
         let waiting = self
             .has_lines_waiting()
             .then(|| format!("\nWaiting for the next question: {}", listed(&self.waiting, "and")));
-        self.work_in_hand() + &waiting.unwrap_or_default()
+        self.work_description() + &waiting.unwrap_or_default()
     }
 
-    fn work_in_hand(&self) -> String {
+    fn work_description(&self) -> String {
         if self.session.has_look_to_try() {
             let running = self.session.looker.running();
             return running.map_or("Looking.".to_owned(), |command| {
@@ -130,7 +131,7 @@ impl ConsultationScreen {
         }
     }
 
-    /// While the files have errors, where the first is.
+    /// The banner that gives the first error in the files, while they cannot be reloaded.
     pub(super) fn banner(&self, room: usize, theme: &Theme) -> Vec<Line<'static>> {
         const MAX_LINES: usize = 2;
         let Some(error) = self.session.breakage() else { return Vec::new() };
@@ -140,9 +141,10 @@ impl ConsultationScreen {
         lines
     }
 
-    /// The keys that work now, the least important last but two.
+    /// The footer's hints for the keys that work now. The order matters: [`text::hints`] keeps the
+    /// last two, and drops the others from the end.
     pub(super) fn hints<'a>(&self, keymap: &'a Keymap) -> Vec<(&'a str, &'a str)> {
-        if let Some(editor) = self.editor.as_ref().filter(|_| self.focus == Place::Editor) {
+        if let Some(editor) = self.editor.as_ref().filter(|_| self.focus == PaneId::Editor) {
             let mut hints = editor.hints();
             hints.extend(keymap.key("edit").map(|key| (key, "close")));
             return hints;
@@ -161,13 +163,13 @@ impl ConsultationScreen {
         };
         let bound = |command: &&'static str| Some((keymap.key(command)?, *command));
         if self.session.is_stepping() {
-            let at = if self.focus == Place::Consultation { 0 } else { hints.len() };
+            let at = if self.focus == PaneId::Consultation { 0 } else { hints.len() };
             hints.splice(at..at, ["step", "back", "run"].iter().filter_map(bound));
         }
-        let is_at_rest = self.focus == Place::Consultation
+        let is_idle = self.focus == PaneId::Consultation
             && !self.is_busy()
             && self.consultation.prompt.is_empty();
-        if is_at_rest && *self.session.consultation.stop() == Stop::Done {
+        if is_idle && *self.session.consultation.stop() == Stop::Done {
             let has_seen = self
                 .session
                 .consultation
@@ -182,7 +184,7 @@ impl ConsultationScreen {
                     .filter_map(|(_, command)| bound(command)),
             );
         }
-        if is_at_rest {
+        if is_idle {
             hints.push((":", "commands"));
             hints.extend(bound(&"panes"));
             hints.push(("Tab", "next pane"));
@@ -190,7 +192,7 @@ impl ConsultationScreen {
         let others = ["edit", "step", "help", "quit"]
             .iter()
             .filter(|command| **command != "step" || !self.session.is_stepping());
-        let is_typing = self.focus == Place::Consultation && !self.consultation.prompt.is_empty();
+        let is_typing = self.focus == PaneId::Consultation && !self.consultation.prompt.is_empty();
         hints.extend(others.skip(if is_typing { 2 } else { 0 }).filter_map(bound));
         hints
     }
@@ -200,7 +202,7 @@ impl ConsultationScreen {
         frame: &mut Frame,
         area: Rect,
         theme: &Theme,
-    ) -> Vec<(Place, Rect)> {
+    ) -> Vec<(PaneId, Rect)> {
         let names = match area.width {
             60.. => ["Consultation", "Explanation", "Memory", "Conflicts", "Agenda", "Editor"],
             _ => ["Ask", "Why", "Facts", "Rules", "Next", "Edit"],

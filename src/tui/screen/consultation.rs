@@ -26,7 +26,7 @@ pub(super) struct ConsultationPane {
     pub(super) prompt: Prompt,
     /// What the cursor can be on, from the top: earlier answers, then choices or conclusions.
     pub(super) items: Vec<Item>,
-    /// How many of them are earlier answers.
+    /// How many of `items` are earlier answers.
     pub(super) earlier: usize,
     pub(super) cursor: Option<usize>,
     /// The items that are ticked, where several choices may be given.
@@ -34,10 +34,10 @@ pub(super) struct ConsultationPane {
     pub(super) narrowing: Narrowing,
     /// The question on show, with its choices as they were found.
     asking: Option<(Atom, Question)>,
-    /// Whether that is an earlier one, which is being answered again.
+    /// Whether `asking` is an earlier question, which is being answered again.
     is_revising: bool,
     pub(super) outcome: Explanation,
-    /// The command of the advice that was last copied.
+    /// The item of the advice's command that was last copied.
     copied: Option<usize>,
     pub(super) notice: Option<(Role, String)>,
     /// Whether the user has scrolled away from the question.
@@ -52,14 +52,15 @@ pub(super) enum Item {
     Earlier(Atom),
     /// An answer that can be picked, and its words.
     Choice(Answer, String),
-    /// The word of an answer to the request for leave.
+    /// A choice of the request for leave, by its word.
     Leave(&'static str),
-    /// A row of the outcome, by its place.
+    /// A row of the outcome, by its index.
     Outcome(usize),
 }
 
+/// What the pane did with a key or a click, or wants the screen to do.
 #[derive(Debug, PartialEq)]
-pub(super) enum Act {
+pub(super) enum Action {
     Taken,
     Ignored,
     Submit(String),
@@ -76,7 +77,8 @@ impl ConsultationPane {
         } else {
             Explanation::default()
         };
-        // The proofs of a contradiction go in the explanation pane, and what to do about it stays.
+        // For a contradiction keep only the last section, on what to do. The explanation pane has
+        // the proofs.
         if matches!(session.consultation.stop(), Stop::Contradiction(_)) {
             let last_part = self.outcome.rows.iter().rposition(|row| row.mark == Mark::Heading);
             self.outcome.rows.drain(..last_part.unwrap_or_default());
@@ -152,11 +154,11 @@ impl ConsultationPane {
         }
     }
 
-    pub fn remark(&mut self, text: String) {
+    pub fn show_notice(&mut self, text: String) {
         self.notice = Some((Role::Accent, text));
     }
 
-    pub fn complain(&mut self, text: String) {
+    pub fn show_error(&mut self, text: String) {
         self.notice = Some((Role::Bad, text));
     }
 
@@ -165,7 +167,7 @@ impl ConsultationPane {
         *text = format!("{text} {more}").trim_start().to_owned();
     }
 
-    pub fn has_complaint(&self) -> bool {
+    pub fn has_error(&self) -> bool {
         matches!(self.notice, Some((Role::Bad, _)))
     }
 
@@ -173,7 +175,7 @@ impl ConsultationPane {
         self.notice = None;
     }
 
-    /// Each command of the advice, with its item.
+    /// The commands of the advice, each with its index in `items`.
     fn commands(&self) -> impl Iterator<Item = (usize, &str)> {
         self.items.iter().enumerate().filter_map(|(item, kind)| match kind {
             &Item::Outcome(row) if self.outcome.rows[row].mark == Mark::Command => {
@@ -187,7 +189,8 @@ impl ConsultationPane {
         self.commands().next().is_some()
     }
 
-    /// The command at `place`; with none, the first from the cursor on that was not just copied.
+    /// Selects the command at `place` for copying. With no `place`, it is the first from the cursor
+    /// on that was not just copied.
     pub fn command_to_copy(&mut self, place: Option<usize>) -> Result<String, String> {
         let is_next =
             |(item, _): &(usize, &str)| Some(*item) >= self.cursor && Some(*item) != self.copied;
@@ -216,9 +219,9 @@ impl ConsultationPane {
         self.viewport.scroll(lines);
     }
 
-    /// Follows what is typed, and puts the cursor on what Enter would take.
+    /// Filters the choices by the typed line, and puts the cursor on the one that Enter would take.
     fn narrow(&mut self) {
-        let was_narrowed = !self.narrowing.left.is_empty() || self.narrowing.meant.is_some();
+        let was_narrowed = !self.narrowing.matching.is_empty() || self.narrowing.exact.is_some();
         self.narrowing = self
             .question()
             .map(|(_, question)| Narrowing::of(question, self.prompt.line()))
@@ -226,33 +229,34 @@ impl ConsultationPane {
         if was_narrowed || !self.prompt.is_empty() {
             self.cursor = self
                 .narrowing
-                .meant
-                .or(self.narrowing.left.first().copied())
+                .exact
+                .or(self.narrowing.matching.first().copied())
                 .map(|place| self.earlier + place);
         }
     }
 
     /// Whether Enter takes the choice under the cursor, and not the line.
     fn is_picking(&self) -> bool {
-        let Narrowing { left, meant, is_whole, .. } = &self.narrowing;
-        !left.is_empty() && (!is_whole || self.cursor != meant.map(|place| self.earlier + place))
+        let Narrowing { matching, exact, is_complete, .. } = &self.narrowing;
+        !matching.is_empty()
+            && (!is_complete || self.cursor != exact.map(|place| self.earlier + place))
     }
 
-    pub fn key(&mut self, key: KeyEvent, session: &Session) -> Act {
+    pub fn key(&mut self, key: KeyEvent, session: &Session) -> Action {
         let (name, is_typing, line) =
             (keys::name(key), !self.prompt.is_empty(), self.prompt.line().to_owned());
         let follows_command =
             self.cursor.is_none() && self.prompt.last_line().and_then(commands::find).is_some();
         let question = self.asking.as_ref().map(|(_, question)| question);
         self.is_scrolled &= matches!(name.as_str(), "PageUp" | "PageDown");
-        let mut act = Act::Taken;
+        let mut action = Action::Taken;
         match name.as_str() {
             "Enter" if self.is_picking() => {
-                act = self.activate();
+                action = self.activate();
                 self.prompt.clear();
             }
             "Enter" if is_typing => {
-                act = self.prompt.enter(session, question).map_or(Act::Taken, Act::Submit)
+                action = self.prompt.enter(session, question).map_or(Action::Taken, Action::Submit)
             }
             "Enter"
                 if self.cursor.is_none()
@@ -260,7 +264,7 @@ impl ConsultationPane {
                     && !self.is_revising
                     && (session.takes_empty_line() || session.is_busy()) =>
             {
-                return Act::Submit(String::new());
+                return Action::Submit(String::new());
             }
             "Enter" if session.leave_request.is_some() && !self.has_shown_request.get() => {}
             "Enter" => return self.choose(session),
@@ -275,18 +279,19 @@ impl ConsultationPane {
             "Tab" if is_typing => self.prompt.complete(session, question),
             "Esc" if is_typing => self.prompt.clear(),
             "Esc" if self.is_revising || self.cursor.is_some() => self.ask(None, session),
-            // At a question it is an answer. With Prolog it may open a query: `?- likes(puss, What)`.
+            // `?` opens the help, except at a question, where it means unknown, and with Prolog,
+            // where it may start a query such as `?- likes(puss, What)`.
             "?" if !is_typing
                 && question.is_none()
                 && !session.is_busy()
                 && !session.knowledge().has_prolog() =>
             {
-                return Act::Submit(":help".to_owned());
+                return Action::Submit(":help".to_owned());
             }
-            "Ctrl-D" if !is_typing => return Act::Submit(":quit".to_owned()),
+            "Ctrl-D" if !is_typing => return Action::Submit(":quit".to_owned()),
             "Ctrl-P" | "Ctrl-N" => _ = self.prompt.recall(name == "Ctrl-P"),
-            "Up" | "Down" if !self.narrowing.left.is_empty() && !self.prompt.is_recalling() => {
-                self.step_among_left(name == "Down")
+            "Up" | "Down" if !self.narrowing.matching.is_empty() && !self.prompt.is_recalling() => {
+                self.step_among_matches(name == "Down")
             }
             "Up" | "Down" if self.prompt.step_in_menu(name == "Down") => {}
             "Up" if (is_typing || follows_command) && self.prompt.recall(true) => {}
@@ -298,24 +303,25 @@ impl ConsultationPane {
             "PageUp" => self.scroll(-self.viewport.page()),
             "PageDown" => self.scroll(self.viewport.page()),
             " " if !is_typing => self.tick(),
-            // A number may start with a plus; nothing else does.
+            // `+` is left to the screen, which zooms, unless it could start an answer such as `+5`.
             "+" if !is_typing
                 && !session.is_busy()
                 && question.is_none_or(|question| !question.is_open_ended()) =>
             {
-                return Act::Ignored;
+                return Action::Ignored;
             }
             _ if self.prompt.edit(key, session, question) => {}
-            _ => return Act::Ignored,
+            _ => return Action::Ignored,
         }
         if self.prompt.line() != line {
             self.narrow();
         }
-        act
+        action
     }
 
-    /// With no cursor, down goes to the first choice and up to the last answer.
-    fn step(&mut self, is_down: bool) -> Act {
+    /// Moves the cursor one item. With no cursor yet, down goes to the first choice and up to the
+    /// last answer.
+    fn step(&mut self, is_down: bool) -> Action {
         self.prompt.clear();
         self.narrow();
         let (middle, all) = (self.earlier, self.items.len());
@@ -326,16 +332,20 @@ impl ConsultationPane {
             (None, true) => (middle < all).then_some(middle),
             (None, false) => middle.checked_sub(1).or(all.checked_sub(1)),
         };
-        Act::Taken
+        Action::Taken
     }
 
-    fn step_among_left(&mut self, is_down: bool) {
-        let left = &self.narrowing.left;
-        let now =
-            left.iter().position(|place| Some(self.earlier + place) == self.cursor).unwrap_or(0);
+    fn step_among_matches(&mut self, is_down: bool) {
+        let matching = &self.narrowing.matching;
+        let now = matching
+            .iter()
+            .position(|place| Some(self.earlier + place) == self.cursor)
+            .unwrap_or(0);
         self.cursor = Some(
             self.earlier
-                + left[now.saturating_add_signed(if is_down { 1 } else { -1 }).min(left.len() - 1)],
+                + matching[now
+                    .saturating_add_signed(if is_down { 1 } else { -1 })
+                    .min(matching.len() - 1)],
         );
     }
 
@@ -355,41 +365,42 @@ impl ConsultationPane {
         }
     }
 
-    pub fn click(&mut self, position: Position, session: &Session) -> Act {
+    pub fn click(&mut self, position: Position, session: &Session) -> Action {
         let Some(item) = self.viewport.item_at(position).filter(|&item| item < self.items.len())
         else {
-            return Act::Taken;
+            return Action::Taken;
         };
         self.prompt.clear();
         self.narrow();
         self.cursor = Some(item);
         if self.tickable().is_some() {
             self.tick();
-            return Act::Taken;
+            return Action::Taken;
         }
         self.choose(session)
     }
 
     /// What Enter does with nothing typed.
-    fn choose(&mut self, session: &Session) -> Act {
+    fn choose(&mut self, session: &Session) -> Action {
         match self.cursor.map(|item| self.items[item].clone()) {
             Some(Item::Earlier(key)) => self.revise(key, session),
-            Some(Item::Leave(word)) => return Act::Submit(word.to_owned()),
+            Some(Item::Leave(word)) => return Action::Submit(word.to_owned()),
             Some(Item::Outcome(row)) => {
                 let (row, copied) = (&self.outcome.rows[row], self.cursor);
-                let act = row.target.clone().map_or_else(|| Act::Copy(row.text.clone()), Act::Open);
+                let action =
+                    row.target.clone().map_or_else(|| Action::Copy(row.text.clone()), Action::Open);
                 self.copied = copied;
-                return act;
+                return action;
             }
             None if self.ticked.is_empty() => return self.step(true),
             Some(Item::Choice(..)) | None => return self.activate(),
         }
-        Act::Taken
+        Action::Taken
     }
 
     /// Answers with the choice under the cursor, or with those that are ticked or typed.
-    fn activate(&self) -> Act {
-        let Some((key, question)) = self.question() else { return Act::Taken };
+    fn activate(&self) -> Action {
+        let Some((key, question)) = self.question() else { return Action::Taken };
         let answer_of = |item: usize| {
             if let Item::Choice(answer, _) = &self.items[item] {
                 Some(answer.clone())
@@ -415,7 +426,7 @@ impl ConsultationPane {
         } else {
             self.cursor.and_then(answer_of)
         };
-        answer.map_or(Act::Taken, |answer| Act::Answer(Entry::Answer(key.clone(), answer)))
+        answer.map_or(Action::Taken, |answer| Action::Answer(Entry::Answer(key.clone(), answer)))
     }
 
     pub fn hints(&self, session: &Session) -> Vec<(&'static str, &'static str)> {
@@ -429,7 +440,7 @@ impl ConsultationPane {
                     ("Esc", "clear"),
                 ];
             }
-            _ if !self.narrowing.left.is_empty() => {
+            _ if !self.narrowing.matching.is_empty() => {
                 return vec![("↑↓", "choose"), ("Enter", "answer"), ("Esc", "clear")];
             }
             _ if self.prompt.is_palette() => {

@@ -4,8 +4,8 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Text;
 
-use super::layout::{Claim, Needs};
-use super::{ConsultationScreen, Place, layout};
+use super::layout::{LayoutInputs, Priority};
+use super::{ConsultationScreen, PaneId, layout};
 use crate::tui::{Appearance, text};
 
 impl ConsultationScreen {
@@ -37,13 +37,15 @@ impl ConsultationScreen {
         };
         for &(place, area) in &areas {
             let is_focused = place == self.focus;
-            if let Some(standings) = self.digested().filter(|_| place == Place::Explanation) {
-                self.draw_digest(standings, frame, area, theme);
+            if let Some(hypotheses) =
+                self.digest_hypotheses().filter(|_| place == PaneId::Explanation)
+            {
+                self.draw_digest(hypotheses, frame, area, theme);
                 continue;
             }
             match self.rows(place) {
                 Some(rows) => rows.draw(frame, area, is_focused, &self.session, theme),
-                None if place == Place::Editor => self
+                None if place == PaneId::Editor => self
                     .editor
                     .iter()
                     .for_each(|editor| editor.draw(frame, area, is_focused, theme)),
@@ -60,34 +62,36 @@ impl ConsultationScreen {
         if has_tabs {
             areas.extend(self.draw_tabs(frame, tabs, theme));
         }
-        if self.focus == Place::Consultation {
+        if self.focus == PaneId::Consultation {
             self.consultation.prompt.draw_menu(frame, body, &appearance.keymap, theme);
         }
         self.areas.replace(areas);
         self.has_tabs.set(has_tabs);
     }
 
-    fn arrange(&self, body: Rect, appearance: &Appearance) -> Vec<(Place, Rect)> {
+    fn arrange(&self, body: Rect, appearance: &Appearance) -> Vec<(PaneId, Rect)> {
         let (session, theme) = (&self.session, &appearance.theme);
-        let has_prompt = matches!(self.focus, Place::Consultation | Place::Editor);
-        // A pane that the user has gone to takes all the room that it may.
+        let has_prompt = matches!(self.focus, PaneId::Consultation | PaneId::Editor);
+        // While another pane has the focus, the consultation asks for no height, so that pane gets
+        // the most.
         let consultation =
             |room| if has_prompt { self.consultation.height(room, session, theme) } else { 0 };
-        let explanation = |room| match self.digested() {
-            Some(standings) => standings.len() + 1,
+        let explanation = |room| match self.digest_hypotheses() {
+            Some(hypotheses) => hypotheses.len() + 1,
             None => self.explanation.height(room, body.height.into(), session, theme),
         };
-        let claim = if self.focus == Place::Explanation && self.claim == Claim::Background {
-            Claim::News
+        let priority = if self.focus == PaneId::Explanation && self.priority == Priority::Background
+        {
+            Priority::News
         } else {
-            self.claim
+            self.priority
         };
         let hides_panes =
-            appearance.hides_panes && (has_prompt || self.focus == Place::Explanation);
-        Needs {
+            appearance.hides_panes && (has_prompt || self.focus == PaneId::Explanation);
+        LayoutInputs {
             consultation: &consultation,
             explanation: &explanation,
-            claim,
+            priority,
             has_editor: self.shows_editor,
             hides_panes,
         }

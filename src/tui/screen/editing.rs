@@ -5,18 +5,20 @@ use std::path::PathBuf;
 use crossterm::event::Event;
 
 use super::TerminalRequest;
-use super::{ConsultationScreen, Place, Request};
+use super::{ConsultationScreen, PaneId, Request};
 use crate::source::Span;
 use crate::tui::editor::{Editor, Response};
 
 impl ConsultationScreen {
-    /// What `edit` does. With no place to go to, it also closes an editor that has the focus.
+    /// Opens the editor at `place`. With no place, it closes the editor if that already has the
+    /// focus.
     pub(super) fn edit(&mut self, place: Option<Span>) {
-        if place.is_none() && self.focus == Place::Editor {
+        if place.is_none() && self.focus == PaneId::Editor {
             self.shows_editor = false;
             return self.back_to_prompt();
         }
-        // A place is in the knowledge in use; with none, the files may be broken.
+        // A given place refers to the knowledge in use. Otherwise open the files as last read,
+        // errors and all.
         let sources = match place {
             Some(_) => &self.session.knowledge().sources,
             None => self.session.latest_sources(),
@@ -29,10 +31,11 @@ impl ConsultationScreen {
                 self.editor = Some(Editor::open(&self.session.origin, sources, start));
             }
         }
-        (self.shows_editor, self.focus, self.is_zoomed) = (true, Place::Editor, false);
+        (self.shows_editor, self.focus, self.is_zoomed) = (true, PaneId::Editor, false);
     }
 
-    /// Offers `event` to the editor. The outer option says whether it was taken.
+    /// Offers `event` to the editor. Returns `None` if it was ignored, and otherwise any request it
+    /// led to.
     pub(super) fn offer_to_editor(&mut self, event: Event) -> Option<Option<Request>> {
         match self.editor.as_mut()?.handle(event) {
             Response::Ignored => return None,
@@ -57,7 +60,7 @@ impl ConsultationScreen {
             return Some(Request::Terminal(TerminalRequest::Quit));
         };
         editor.confirm_quit();
-        (self.shows_editor, self.focus) = (true, Place::Editor);
+        (self.shows_editor, self.focus) = (true, PaneId::Editor);
         None
     }
 

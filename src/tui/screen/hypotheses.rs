@@ -4,9 +4,9 @@
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
-use super::layout::Claim;
+use super::layout::Priority;
 use super::rows::RowsPane;
-use super::{ConsultationScreen, Place};
+use super::{ConsultationScreen, PaneId};
 use crate::explain::{Mark, Row};
 use crate::shell::hypotheses::HypothesisGroups;
 use crate::shell::panes::Listing;
@@ -16,33 +16,34 @@ const TITLE: &str = "Explanation · hypotheses";
 pub(super) const HINT: &str = "Type why or how for the reasoning.";
 
 impl ConsultationScreen {
-    /// Says whether there are any.
+    /// Puts the hypotheses in the explanation pane. Returns false if there are none.
     pub(super) fn show_hypotheses(&mut self) -> bool {
-        let standings = HypothesisGroups::of(&self.session);
-        if standings.is_empty() {
+        let hypotheses = HypothesisGroups::of(&self.session);
+        if hypotheses.is_empty() {
             return false;
         }
-        let listing = Listing::hypotheses(TITLE.to_owned(), &standings);
+        let listing = Listing::hypotheses(TITLE.to_owned(), &hypotheses);
         self.explanation.show_as_tree(listing, &self.session);
-        (self.standings, self.claim) = (Some(standings), Claim::Background);
+        (self.hypotheses, self.priority) = (Some(hypotheses), Priority::Background);
         true
     }
 
-    /// The hypotheses, if it is their digest that the pane shows.
-    pub(super) fn digested(&self) -> Option<&HypothesisGroups> {
-        self.standings.as_ref().filter(|_| self.focus != Place::Explanation)
+    /// The hypotheses, if the explanation pane holds them and is out of focus, and so shows their
+    /// digest.
+    pub(super) fn digest_hypotheses(&self) -> Option<&HypothesisGroups> {
+        self.hypotheses.as_ref().filter(|_| self.focus != PaneId::Explanation)
     }
 
     pub(super) fn draw_digest(
         &self,
-        standings: &HypothesisGroups,
+        hypotheses: &HypothesisGroups,
         frame: &mut Frame,
         area: Rect,
         theme: &Theme,
     ) {
         const BORDER: usize = 2;
         let room = usize::from(area.height).saturating_sub(BORDER);
-        let mut rows = standings.digest(self.session.engine(), room.saturating_sub(1).max(1));
+        let mut rows = hypotheses.digest(self.session.engine(), room.saturating_sub(1).max(1));
         rows.extend((room > 1).then(|| Row::new(0, Mark::Note, HINT)));
         let mut digest = RowsPane::default();
         digest.list(Listing::fixed(TITLE.to_owned(), rows), &self.session);

@@ -4,9 +4,9 @@ use crossterm::event::{Event, KeyEvent, MouseButton, MouseEvent, MouseEventKind}
 use ratatui::layout::Position;
 
 use super::TerminalRequest;
-use super::consultation::Act;
+use super::consultation::Action;
 use super::rows::Response;
-use super::{ConsultationScreen, Place, Request};
+use super::{ConsultationScreen, PaneId, Request};
 use crate::consultation::Entry;
 use crate::knowledge::Answer;
 use crate::tui::keys::{self, Keymap};
@@ -15,7 +15,7 @@ const WHEEL_LINES: isize = 3;
 
 impl ConsultationScreen {
     pub fn handle(&mut self, event: Event, keymap: &Keymap) -> Option<Request> {
-        if self.focus == Place::Editor
+        if self.focus == PaneId::Editor
             && let Some(request) = self.offer_to_editor(event.clone())
         {
             return request;
@@ -44,11 +44,11 @@ impl ConsultationScreen {
         if name == "Ctrl-Z" {
             return Some(Request::Terminal(TerminalRequest::Suspend));
         }
-        if name == "Esc" && self.is_busy() && self.focus != Place::Editor {
+        if name == "Esc" && self.is_busy() && self.focus != PaneId::Editor {
             self.interrupt();
             return None;
         }
-        if self.focus == Place::Editor {
+        if self.focus == PaneId::Editor {
             return None;
         }
         match self.rows_mut(self.focus).map(|(rows, session)| rows.key(key, session)) {
@@ -66,8 +66,8 @@ impl ConsultationScreen {
                 _ => self.move_focus(&name),
             },
             None => {
-                let act = self.consultation.key(key, &self.session);
-                if act == Act::Ignored {
+                let action = self.consultation.key(key, &self.session);
+                if action == Action::Ignored {
                     if name == "Esc" && !self.is_zoomed {
                         self.explain_outcome();
                     }
@@ -78,30 +78,31 @@ impl ConsultationScreen {
                     };
                     self.move_focus(&name);
                 }
-                return self.perform(act, keymap);
+                return self.perform(action, keymap);
             }
         }
         None
     }
 
-    fn perform(&mut self, act: Act, keymap: &Keymap) -> Option<Request> {
-        match act {
-            Act::Submit(line) if self.must_wait(&line) => self.waiting.push_back(line),
-            Act::Submit(line) => return self.submit(&line, keymap),
-            Act::Copy(command) => return Some(self.copy(command)),
-            // After some names, `none` means no more.
-            Act::Answer(Entry::Answer(_, Answer::Choices(none)))
+    fn perform(&mut self, action: Action, keymap: &Keymap) -> Option<Request> {
+        match action {
+            Action::Submit(line) if self.must_wait(&line) => self.waiting.push_back(line),
+            Action::Submit(line) => return self.submit(&line, keymap),
+            Action::Copy(command) => return Some(self.copy(command)),
+            // Once some names have been entered, picking `none` ends the list instead of emptying
+            // it.
+            Action::Answer(Entry::Answer(_, Answer::Choices(none)))
                 if none.is_empty() && !self.session.names.is_empty() =>
             {
                 return self.submit("done", keymap);
             }
-            Act::Answer(entry) => {
+            Action::Answer(entry) => {
                 self.consultation.clear_notice();
                 self.session.record(entry);
                 self.refresh();
             }
-            Act::Open(target) => self.open(target),
-            Act::Taken | Act::Ignored => {}
+            Action::Open(target) => self.open(target),
+            Action::Taken | Action::Ignored => {}
         }
         None
     }
@@ -118,17 +119,17 @@ impl ConsultationScreen {
     }
 
     pub(super) fn back_to_prompt(&mut self) {
-        if self.focus == Place::Explanation && self.explanation.is_glossary() {
+        if self.focus == PaneId::Explanation && self.explanation.is_glossary() {
             self.explain_outcome();
         }
-        self.is_zoomed &= self.focus == Place::Consultation;
-        self.focus = Place::Consultation;
+        self.is_zoomed &= self.focus == PaneId::Consultation;
+        self.focus = PaneId::Consultation;
     }
 
     fn mouse(&mut self, mouse: MouseEvent, keymap: &Keymap) -> Option<Request> {
         let position = Position::new(mouse.column, mouse.row);
         let (place, _) = *self.areas.borrow().iter().find(|(_, area)| area.contains(position))?;
-        if place == Place::Editor {
+        if place == PaneId::Editor {
             if mouse.kind == MouseEventKind::Down(MouseButton::Left) {
                 self.focus = place;
             }
@@ -140,8 +141,8 @@ impl ConsultationScreen {
             MouseEventKind::Down(MouseButton::Left) => return self.click(place, position, keymap),
             _ => return None,
         };
-        // A digest has nothing to scroll; in focus it is the whole list.
-        if place == Place::Explanation && self.digested().is_some() {
+        // A digest cannot scroll, so focus the pane, which then shows the whole list.
+        if place == PaneId::Explanation && self.digest_hypotheses().is_some() {
             self.focus = place;
         }
         match self.rows_mut(place) {
@@ -151,14 +152,14 @@ impl ConsultationScreen {
         None
     }
 
-    fn click(&mut self, place: Place, position: Position, keymap: &Keymap) -> Option<Request> {
+    fn click(&mut self, place: PaneId, position: Position, keymap: &Keymap) -> Option<Request> {
         let had_focus = std::mem::replace(&mut self.focus, place) == place;
         match self.rows_mut(place).map(|(rows, session)| rows.click(position, had_focus, session)) {
             Some(Response::Open(target)) => self.open(target),
             Some(_) => {}
             None => {
-                let act = self.consultation.click(position, &self.session);
-                return self.perform(act, keymap);
+                let action = self.consultation.click(position, &self.session);
+                return self.perform(action, keymap);
             }
         }
         None

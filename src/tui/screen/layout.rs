@@ -2,24 +2,24 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::Place;
+use super::PaneId;
 
-/// Below this the panes become tabs.
-const SMALLEST: (u16, u16) = (80, 24);
+/// The smallest width and height for panes side by side. On a smaller screen they become tabs.
+const MIN_SIZE_FOR_PANES: (u16, u16) = (80, 24);
 /// Below this width, one column is too narrow for a long explanation.
-const ROOMY: u16 = 100;
+const MIN_WIDTH_FOR_COLUMNS: u16 = 100;
 const BORDER: usize = 2;
 /// A pane's border and padding.
 const MARGINS: u16 = 4;
 
 pub(super) fn needs_tabs(screen: Rect) -> bool {
-    screen.width < SMALLEST.0 || screen.height < SMALLEST.1
+    screen.width < MIN_SIZE_FOR_PANES.0 || screen.height < MIN_SIZE_FOR_PANES.1
 }
 
 /// What the explanation pane holds, which decides what room it may take from the consultation.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Claim {
-    /// What stands there unasked, such as the hypotheses.
+pub(super) enum Priority {
+    /// Content shown by default, such as the hypotheses.
     Background,
     /// A report, such as that of a reload.
     News,
@@ -27,50 +27,52 @@ pub(super) enum Claim {
     Asked,
 }
 
-/// What the panes need. Each function gives lines for a width.
-pub(super) struct Needs<'a> {
+/// What the layout depends on. Each function gives the number of lines that a pane needs at a
+/// width.
+pub(super) struct LayoutInputs<'a> {
     pub consultation: &'a dyn Fn(usize) -> usize,
     pub explanation: &'a dyn Fn(usize) -> usize,
-    pub claim: Claim,
+    pub priority: Priority,
     pub has_editor: bool,
     pub hides_panes: bool,
 }
 
-impl Needs<'_> {
-    pub fn panes(&self, body: Rect) -> Vec<(Place, Rect)> {
+impl LayoutInputs<'_> {
+    pub fn panes(&self, body: Rect) -> Vec<(PaneId, Rect)> {
         let share = Constraint::Percentage(if self.has_editor { 40 } else { 60 });
         let columns = |area: Rect| Layout::horizontal([share, Constraint::Fill(1)]).areas(area);
         let [left, right] = columns(body);
         if self.has_editor {
-            return Place::EDITING
+            return PaneId::EDITING
                 .into_iter()
                 .zip(self.stacked(left).into_iter().chain([right]))
                 .collect();
-        } else if self.hides_panes && self.claim == Claim::Background {
-            return vec![(Place::Consultation, body)];
+        } else if self.hides_panes && self.priority == Priority::Background {
+            return vec![(PaneId::Consultation, body)];
         } else if self.hides_panes {
-            return Place::ALL.into_iter().zip(self.stacked(body)).collect();
+            return PaneId::ALL.into_iter().zip(self.stacked(body)).collect();
         }
         let ([mut consultation, mut explanation], mut engine) = (self.stacked(left), right);
-        if self.claim == Claim::Asked && body.width < ROOMY {
+        if self.priority == Priority::Asked && body.width < MIN_WIDTH_FOR_COLUMNS {
             let [above, below] = self.stacked(body);
             ([consultation, engine], explanation) = (columns(above), below);
         }
         if self.consultation_height(consultation) <= consultation.height && explanation.height > 1 {
             let [memory, conflicts, agenda] =
                 Layout::vertical([Constraint::Fill(1); 3]).areas(engine);
-            return Place::ALL
+            return PaneId::ALL
                 .into_iter()
                 .zip([consultation, explanation, memory, conflicts, agenda])
                 .collect();
         }
-        self.across(body)
+        self.full_width(body)
     }
 
-    /// The consultation has the whole width, and the engine's panes share what is left at the foot.
-    fn across(&self, body: Rect) -> Vec<(Place, Rect)> {
+    /// The layout for a long question: the consultation has the full width, and the engine's panes
+    /// share a strip at the foot.
+    fn full_width(&self, body: Rect) -> Vec<(PaneId, Rect)> {
         let spare = body.height.saturating_sub(self.consultation_height(body));
-        let spare = if self.claim == Claim::Background {
+        let spare = if self.priority == Priority::Background {
             spare / 2
         } else {
             spare.saturating_sub(self.explanation_height(body))
@@ -81,15 +83,16 @@ impl Needs<'_> {
         ])
         .areas(body);
         let engine: [Rect; 3] = Layout::horizontal([Constraint::Fill(1); 3]).areas(foot);
-        Place::ALL.into_iter().zip(self.stacked(above).into_iter().chain(engine)).collect()
+        PaneId::ALL.into_iter().zip(self.stacked(above).into_iter().chain(engine)).collect()
     }
 
-    /// The consultation, over the explanation.
+    /// Splits `area` into the consultation and, below it, the explanation.
     fn stacked(&self, area: Rect) -> [Rect; 2] {
-        let (least, most) = match self.claim {
-            Claim::Background => (0, 9),
-            Claim::News => (6, 12),
-            Claim::Asked => (if area.width < ROOMY { 9 } else { 6 }, 12),
+        // The explanation's least and greatest share of the height, in twentieths.
+        let (least, most) = match self.priority {
+            Priority::Background => (0, 9),
+            Priority::News => (6, 12),
+            Priority::Asked => (if area.width < MIN_WIDTH_FOR_COLUMNS { 9 } else { 6 }, 12),
         };
         let twentieths = |parts: u32| (u32::from(area.height) * parts / 20) as u16;
         let spare = area

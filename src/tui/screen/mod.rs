@@ -30,21 +30,21 @@ use crate::shell::panes::Listing;
 use crate::shell::{Effect, Pane, Reply, Session, commands, outcome};
 use crate::source::printable;
 use consultation::ConsultationPane;
-use layout::Claim;
+use layout::Priority;
 use rows::RowsPane;
 
-/// What only the owner of the terminal can do.
+/// A request that only the event loop can carry out, since it owns the terminal.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum TerminalRequest {
     Quit,
     Suspend,
-    /// This text is for the clipboard.
+    /// Put this text on the clipboard.
     Copy(String),
-    /// The user's own editor, on this file at this line.
+    /// Open this file at this line in the user's own editor.
     External(PathBuf, usize),
 }
 
-/// A longer proof opens folded.
+/// A proof with more rows than this opens folded.
 const MAX_PROOF_ROWS: usize = 12;
 
 pub(super) struct ConsultationScreen {
@@ -55,27 +55,28 @@ pub(super) struct ConsultationScreen {
     agenda: RowsPane,
     explanation: RowsPane,
     /// The hypotheses, while they are what the explanation pane holds.
-    standings: Option<HypothesisGroups>,
-    claim: Claim,
-    /// It outlives being hidden, and so does its unsaved text.
+    hypotheses: Option<HypothesisGroups>,
+    priority: Priority,
+    /// The editor, once opened. It is kept while hidden, so that unsaved text is not lost.
     editor: Option<Editor>,
     shows_editor: bool,
-    focus: Place,
+    focus: PaneId,
     is_zoomed: bool,
     /// The lines that were entered while the engine worked.
     waiting: VecDeque<String>,
     /// Whether the notice under the prompt tells how far a command has come.
     shows_progress: bool,
-    /// The state of the session that the panes show, and whether it had a look to try.
+    /// The session's version when the panes were last filled, and whether it had a look to try
+    /// then.
     shown: Option<(u64, bool)>,
     /// How many of the knowledge's faults have been shown.
     faults_shown: usize,
     /// Where the last frame put each pane, and each tab.
-    areas: RefCell<Vec<(Place, Rect)>>,
+    areas: RefCell<Vec<(PaneId, Rect)>>,
     has_tabs: Cell<bool>,
 }
 
-/// What the screen cannot do by itself.
+/// A request that the screen passes up to the `App`.
 pub(super) enum Request {
     Terminal(TerminalRequest),
     Theme(String),
@@ -84,7 +85,7 @@ pub(super) enum Request {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Place {
+enum PaneId {
     Consultation,
     Explanation,
     Memory,
@@ -93,14 +94,14 @@ enum Place {
     Editor,
 }
 
-impl Place {
+impl PaneId {
     const ALL: [Self; 5] =
         [Self::Consultation, Self::Explanation, Self::Memory, Self::Conflicts, Self::Agenda];
     /// The editor takes the place of the engine's panes.
     const EDITING: [Self; 3] = [Self::Consultation, Self::Explanation, Self::Editor];
 }
 
-impl From<Pane> for Place {
+impl From<Pane> for PaneId {
     fn from(pane: Pane) -> Self {
         match pane {
             Pane::Memory => Self::Memory,
@@ -120,12 +121,12 @@ impl ConsultationScreen {
             conflicts: RowsPane::default(),
             agenda: RowsPane::default(),
             explanation: RowsPane::default(),
-            standings: None,
-            claim: Claim::Background,
+            hypotheses: None,
+            priority: Priority::Background,
             waiting: VecDeque::new(),
             editor: None,
             shows_editor: false,
-            focus: Place::Consultation,
+            focus: PaneId::Consultation,
             is_zoomed: false,
             shows_progress: false,
             shown: None,
@@ -145,7 +146,7 @@ impl ConsultationScreen {
         screen
     }
 
-    /// What is to stay in the terminal once the screen has gone.
+    /// The conclusions to print once the full screen has closed.
     pub fn conclusions(&self) -> Option<Explanation> {
         const MAX_PRINTED: usize = 20;
         let has_any = !self.session.is_running() && !self.session.engine().conclusions().is_empty();
@@ -167,8 +168,8 @@ impl ConsultationScreen {
             .for_each(|editor| editor.disk_changed(self.session.latest_sources()));
     }
 
-    pub fn complain(&mut self, trouble: &str) {
-        self.consultation.complain(trouble.to_owned());
+    pub fn show_error(&mut self, error: &str) {
+        self.consultation.show_error(error.to_owned());
     }
 
     pub fn clear_notice(&mut self) {
@@ -182,14 +183,15 @@ impl ConsultationScreen {
             self.fill_panes();
         }
         let progress = self.task_progress();
-        // A search that was dropped leaves no word of its progress behind.
+        // Clear the last progress notice, or it would stay after its command has ended or been
+        // dropped.
         if std::mem::replace(&mut self.shows_progress, progress.is_some()) {
             self.consultation.clear_notice();
         }
-        progress.into_iter().for_each(|text| self.consultation.remark(text));
+        progress.into_iter().for_each(|text| self.consultation.show_notice(text));
         let news = self.session.take_news();
         if !news.text.is_empty() {
-            self.consultation.remark(news.text);
+            self.consultation.show_notice(news.text);
         }
         news.explanation
             .into_iter()
@@ -208,11 +210,12 @@ impl ConsultationScreen {
         self.explain_outcome();
         let (faults, sources) = (self.session.engine().faults(), &self.session.knowledge().sources);
         if let Some(fault) = faults.get(std::mem::replace(&mut self.faults_shown, faults.len())) {
-            self.consultation.complain(fault.brief(sources));
+            self.consultation.show_error(fault.brief(sources));
         }
     }
 
-    /// An explanation goes out of date with the state that it explains.
+    /// Resets the explanation pane to its default for the current state: the contradiction, the
+    /// proof of the best conclusion, why there is none, or the hypotheses.
     fn explain_outcome(&mut self) {
         const MAX_GOALS_EXPLAINED: usize = 5;
         let engine = self.session.engine();
@@ -237,7 +240,7 @@ impl ConsultationScreen {
                 }
             }
         }
-        self.claim = Claim::Background;
+        self.priority = Priority::Background;
     }
 
     fn explain(&mut self, subject: &str, explanation: Explanation) {
@@ -249,15 +252,15 @@ impl ConsultationScreen {
         let explanation =
             if subject == "how" { explanation.folded_to(MAX_PROOF_ROWS) } else { explanation };
         self.explanation.show_tree(title, explanation, &self.session);
-        (self.standings, self.claim) = (None, Claim::News);
+        (self.hypotheses, self.priority) = (None, Priority::News);
     }
 
     /// Shows an explanation that the user asked for, even if its pane was out of sight.
     fn reveal(&mut self, subject: &str, explanation: Explanation) {
         self.explain(subject, explanation);
-        self.claim = Claim::Asked;
+        self.priority = Priority::Asked;
         if self.is_zoomed || self.has_tabs.get() {
-            self.focus = Place::Explanation;
+            self.focus = PaneId::Explanation;
         }
     }
 
@@ -279,11 +282,12 @@ impl ConsultationScreen {
                 None => self.session.handle(line),
             };
         if self.session.origin != origin {
-            (self.editor, self.shows_editor, self.focus) = (None, false, Place::Consultation);
+            (self.editor, self.shows_editor, self.focus) = (None, false, PaneId::Consultation);
         }
         self.refresh();
         if let Some(command) = at_work.filter(|_| self.session.background_command().is_none()) {
-            self.consultation.remark(format!("I gave up `{command}`, since you have gone on."));
+            self.consultation
+                .show_notice(format!("I gave up `{command}`, since you have gone on."));
         }
         match outcome {
             Ok(reply) => self.show(line.trim_start_matches(':'), reply, keymap),
@@ -293,12 +297,13 @@ impl ConsultationScreen {
                     .question()
                     .filter(|_| !line.starts_with(':') && commands::find(line).is_none());
                 let refusal = question.and_then(|(_, question)| question.refusal_by_labels(line));
-                // The rest of the fault lists the choices by their names.
+                // `refusal` replaces the error, which lists the choices by name; only its hint
+                // about a command is kept.
                 let command_hint = fault.rfind(". For the command").map_or("", |at| &fault[at..]);
-                self.consultation.complain(sentence(
+                self.consultation.show_error(sentence(
                     &refusal.map_or(fault.clone(), |refusal| refusal + command_hint),
                 ));
-                self.focus = Place::Consultation;
+                self.focus = PaneId::Consultation;
                 None
             }
         }
@@ -306,7 +311,7 @@ impl ConsultationScreen {
 
     fn show(&mut self, line: &str, reply: Reply, keymap: &Keymap) -> Option<Request> {
         if !reply.text.is_empty() && matches!(reply.effect, Effect::None) {
-            self.consultation.remark(reply.text);
+            self.consultation.show_notice(reply.text);
         }
         let subject = commands::find(line).map_or("what changed", |(command, _)| command.name);
         match (reply.effect, reply.explanation) {
@@ -320,18 +325,18 @@ impl ConsultationScreen {
             }
             (Effect::Copy(place), _) => match self.consultation.command_to_copy(place) {
                 Ok(command) => return Some(self.copy(command)),
-                Err(fault) => self.complain(&fault),
+                Err(fault) => self.show_error(&fault),
             },
             (Effect::Show(pane), _) => (self.focus, self.is_zoomed) = (pane.into(), true),
             (Effect::Hypotheses, _) => {
                 self.show_hypotheses();
-                (self.focus, self.is_zoomed) = (Place::Explanation, true);
+                (self.focus, self.is_zoomed) = (PaneId::Explanation, true);
             }
             (Effect::Help, Some(mut help)) => {
                 help.rows.extend(chrome::key_help(keymap));
                 self.explain(subject, help);
                 self.explanation.set_as_glossary();
-                (self.focus, self.is_zoomed) = (Place::Explanation, true);
+                (self.focus, self.is_zoomed) = (PaneId::Explanation, true);
             }
             (_, Some(explanation)) => self.reveal(subject, explanation),
             (_, None) => {}
@@ -339,10 +344,11 @@ impl ConsultationScreen {
         None
     }
 
-    /// What is copied is just what the screen shows.
+    /// Asks for `command` to be copied as the screen shows it, so no hidden character reaches the
+    /// clipboard.
     fn copy(&mut self, command: String) -> Request {
         let command = printable(&command).into_owned();
-        self.consultation.remark("Copied, if this terminal allows it.".to_owned());
+        self.consultation.show_notice("Copied, if this terminal allows it.".to_owned());
         Request::Terminal(TerminalRequest::Copy(command))
     }
 
@@ -353,11 +359,11 @@ impl ConsultationScreen {
             Target::Statement(statement) => {
                 return self.reveal("how", explain::how(engine, &[statement]));
             }
-            Target::Rule(rule) if self.focus == Place::Explanation => {
+            Target::Rule(rule) if self.focus == PaneId::Explanation => {
                 return self.edit(Some(engine.knowledge()[rule].span));
             }
             Target::Key(key) if self.session.consultation.answer_for(&key).is_some() => {
-                self.focus = Place::Consultation;
+                self.focus = PaneId::Consultation;
                 return self.consultation.revise(key, &self.session);
             }
             Target::Key(_) => {
@@ -375,33 +381,33 @@ impl ConsultationScreen {
         };
         let explanation = attempt.map_or_else(
             |rule| commands::source_of(engine.knowledge(), rule),
-            |other| explain::attempt(engine, &other),
+            |attempt| explain::attempt(engine, &attempt),
         );
         self.reveal("rule", explanation);
     }
 
     /// The panes on the screen, in the order that Tab visits them.
-    fn places(&self) -> &'static [Place] {
-        if self.shows_editor { &Place::EDITING } else { &Place::ALL }
+    fn places(&self) -> &'static [PaneId] {
+        if self.shows_editor { &PaneId::EDITING } else { &PaneId::ALL }
     }
 
-    fn rows(&self, place: Place) -> Option<&RowsPane> {
+    fn rows(&self, place: PaneId) -> Option<&RowsPane> {
         match place {
-            Place::Consultation | Place::Editor => None,
-            Place::Explanation => Some(&self.explanation),
-            Place::Memory => Some(&self.memory),
-            Place::Conflicts => Some(&self.conflicts),
-            Place::Agenda => Some(&self.agenda),
+            PaneId::Consultation | PaneId::Editor => None,
+            PaneId::Explanation => Some(&self.explanation),
+            PaneId::Memory => Some(&self.memory),
+            PaneId::Conflicts => Some(&self.conflicts),
+            PaneId::Agenda => Some(&self.agenda),
         }
     }
 
-    fn rows_mut(&mut self, place: Place) -> Option<(&mut RowsPane, &Session)> {
+    fn rows_mut(&mut self, place: PaneId) -> Option<(&mut RowsPane, &Session)> {
         let rows = match place {
-            Place::Consultation | Place::Editor => return None,
-            Place::Explanation => &mut self.explanation,
-            Place::Memory => &mut self.memory,
-            Place::Conflicts => &mut self.conflicts,
-            Place::Agenda => &mut self.agenda,
+            PaneId::Consultation | PaneId::Editor => return None,
+            PaneId::Explanation => &mut self.explanation,
+            PaneId::Memory => &mut self.memory,
+            PaneId::Conflicts => &mut self.conflicts,
+            PaneId::Agenda => &mut self.agenda,
         };
         Some((rows, &self.session))
     }

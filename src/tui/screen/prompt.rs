@@ -21,12 +21,12 @@ use crate::tui::{fuzzy, text};
 pub(super) struct Prompt {
     pub input: Input,
     history: Vec<String>,
-    /// The line of the history that is on show, and what was being typed before.
+    /// The index of the history line on show, and the draft that it replaced.
     recalled: Option<(usize, String)>,
     completions: Vec<Completion>,
-    /// Which of them is highlighted. Outside the palette, it has been put in the line.
+    /// The highlighted completion. Outside the palette, it has also been put in the line.
     selected: Option<usize>,
-    /// Whether they are the commands that match what follows a colon.
+    /// Whether the completions are the palette: the commands that match what follows a colon.
     is_palette: bool,
     /// Whether the line is an answer as it stands, and so needs no menu.
     is_answer: bool,
@@ -59,8 +59,8 @@ impl Prompt {
         *self = Self { history: std::mem::take(&mut self.history), ..Self::default() };
     }
 
-    /// Empties the prompt, and gives what was on it. A command of the palette that needs an
-    /// argument is put on it instead.
+    /// Empties the prompt, and returns its line. If the palette's selected command needs an
+    /// argument, that command is put on the prompt instead, and the result is `None`.
     pub fn enter(&mut self, session: &Session, question: Option<&Question>) -> Option<String> {
         if let Some(chosen) = self.selected.filter(|_| self.is_palette) {
             let is_typed_out = self.completions[chosen].line.trim() == self.line().trim();
@@ -180,7 +180,8 @@ impl Prompt {
         first.and_then(|first| first.line.strip_prefix(self.line())).unwrap_or_default()
     }
 
-    /// Over the panes of `body`: under the line if there is room, and otherwise above it.
+    /// Draws the menu over the panes of `body`: under the line if there is room, and otherwise
+    /// above it.
     pub fn draw_menu(&self, frame: &mut Frame, body: Rect, keymap: &Keymap, theme: &Theme) {
         const MAX_WIDTH: u16 = 120;
         let line = self.area.get();
@@ -252,7 +253,8 @@ fn palette(typed: &str) -> Vec<Completion> {
     places.sort_by_key(|&place| {
         whole.is_none_or(|(command, _)| command.name != COMMANDS[place].name)
     });
-    // What is typed out means that command, or nothing.
+    // Text with `?` or `-` may be a query such as `?- p`, so only an exact command opens the
+    // palette.
     places.retain(|_| whole.is_some() || !typed.contains(['?', '-']));
     let entry = |place: usize| Completion::of(&COMMANDS[place]);
     places

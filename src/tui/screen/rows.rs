@@ -15,7 +15,7 @@ use crate::tui::theme::{Role, Theme};
 use crate::tui::viewport::{Viewport, motion};
 use crate::tui::{keys, text};
 
-/// The first column of a glossary.
+/// The width of a glossary's first column.
 const TERM_WIDTH: usize = 22;
 
 #[derive(Default)]
@@ -30,7 +30,7 @@ pub(super) struct RowsPane {
     is_filtering: bool,
     /// The rows that neither the filter nor a fold hides.
     visible: Vec<usize>,
-    /// Places among the visible rows.
+    /// The selected row, as an index into `visible`. So is `top`, the first row on the screen.
     cursor: usize,
     top: usize,
     viewport: Viewport,
@@ -45,7 +45,7 @@ pub(super) enum Response {
 impl RowsPane {
     pub fn list(&mut self, listing: Listing, session: &Session) {
         self.listing = listing;
-        self.sift(session);
+        self.update_visible(session);
     }
 
     pub fn show_tree(&mut self, title: String, explanation: Explanation, session: &Session) {
@@ -72,7 +72,8 @@ impl RowsPane {
         self.is_glossary
     }
 
-    fn sift(&mut self, session: &Session) {
+    /// Works out which rows are visible from the filter and the folds.
+    fn update_visible(&mut self, session: &Session) {
         let wanted = self.filter.value().to_lowercase();
         let mut hidden_below = usize::MAX;
         let shows = |&at: &usize| match &self.depths {
@@ -115,7 +116,7 @@ impl RowsPane {
     pub fn paste(&mut self, pasted: &str, session: &Session) -> bool {
         if self.is_filtering {
             keys::paste_line(&mut self.filter, pasted);
-            self.sift(session);
+            self.update_visible(session);
         }
         self.is_filtering
     }
@@ -144,7 +145,7 @@ impl RowsPane {
                 return Response::Taken;
             }
         }
-        self.sift(session);
+        self.update_visible(session);
         Response::Taken
     }
 
@@ -163,7 +164,7 @@ impl RowsPane {
             Some(target) if !self.has_children(at) => return Response::Open(target),
             _ => self.fold(Some(at), None),
         }
-        self.sift(session);
+        self.update_visible(session);
         Response::Taken
     }
 
@@ -171,8 +172,8 @@ impl RowsPane {
         self.depths.as_ref().is_some_and(|depths| depths.get(at + 1) > depths.get(at))
     }
 
-    /// Folds or unfolds a row, or with no `shut` does the opposite of what is. Folding what has
-    /// nothing to fold goes up to its parent.
+    /// Folds a row if `shut` is true, unfolds it if false, and toggles it if `None`. Folding a row
+    /// that cannot fold moves the cursor to its parent.
     fn fold(&mut self, row: Option<usize>, shut: Option<bool>) {
         let (Some(at), Some(depths)) = (row, &self.depths) else { return };
         let changed = match shut.unwrap_or(!self.folded.contains(&at)) {

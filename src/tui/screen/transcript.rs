@@ -19,10 +19,10 @@ use crate::term::Atom;
 use crate::tui::text::{self, Styled, blank, span};
 use crate::tui::theme::{Role, Theme};
 
-/// How far back the pane scrolls.
+/// The most entries of the transcript that the pane can scroll back through.
 const MAX_ENTRIES: usize = 300;
 const MAX_SAID: usize = 300;
-/// Of more choices, only those round the cursor are put into lines.
+/// The most choices listed at once. Of a longer list, the part with the cursor is shown.
 const MAX_LISTED: usize = 100;
 
 /// Lines under construction, each with the item that it belongs to.
@@ -44,10 +44,10 @@ impl ConsultationPane {
     /// The lines needed for the question or the outcome, the prompt, and what the user has yet to
     /// read: all that followed the last answer.
     pub fn height(&self, room: usize, session: &Session, theme: &Theme) -> usize {
-        // The panes must not move with each letter that is typed.
+        // Measure with all the choices, so that the layout does not change as typing narrows them.
         let mut page = Page { narrows: false, ..self.page(room, session, theme) };
-        page.past();
-        page.present("");
+        page.history();
+        page.current("");
         let last_answer =
             page.lines.iter().rposition(|(_, item)| item.is_some_and(|item| item < self.earlier));
         let read = last_answer.map_or(0, |last| last + 1);
@@ -73,9 +73,9 @@ impl ConsultationPane {
     ) {
         let inner = text::frame_pane(frame, area, "Consultation", is_focused, theme);
         let mut page = self.page(inner.width.into(), session, theme);
-        page.past();
+        page.history();
         let start = page.lines.len();
-        page.present(progress);
+        page.current(progress);
         let (lines, notice) = (page.lines, self.notice_lines(inner.width.into(), theme));
 
         // The prompt follows the text, and goes to the bottom only once the pane is full.
@@ -90,7 +90,7 @@ impl ConsultationPane {
                     ..lines.iter().rposition(|line| line.1 == Some(cursor))? + 1,
             )
         };
-        let is_talking = session.is_running()
+        let follows_end = session.is_running()
             || self.outcome.rows.is_empty() && self.items.len() == self.earlier;
         // The question stays in sight as long as the cursor allows.
         let with_question = |row: Range<usize>| {
@@ -100,7 +100,7 @@ impl ConsultationPane {
                 row
             }
         };
-        let wanted = self.cursor.and_then(place).map(with_question).unwrap_or(if is_talking {
+        let wanted = self.cursor.and_then(place).map(with_question).unwrap_or(if follows_end {
             lines.len()..lines.len()
         } else {
             start..lines.len()
@@ -160,20 +160,20 @@ impl Page<'_> {
         }
     }
 
-    fn past(&mut self) {
+    fn history(&mut self) {
         let engine = self.session.engine();
         let (knowledge, transcript) =
             (self.session.knowledge(), self.session.consultation.transcript());
         knowledge.about.iter().for_each(|about| self.paragraph(0, about, Role::Quiet));
         self.gap();
-        // What was concluded last stands in the outcome, and need not be said twice.
+        // The last conclusions are shown in the outcome, so leave them out of the transcript.
         let is_over = !self.pane.outcome.rows.is_empty();
         let end = transcript
             .iter()
             .rposition(|entry| !is_over || !matches!(entry, TranscriptEntry::Concluded(..)))
             .map_or(0, |at| at + 1);
-        // Between two things that the user said, what was seen comes first, so that it does not bury
-        // what followed from it.
+        // Between two of the user's entries, list the results of looks first, so that they do not
+        // push the conclusions drawn from them out of sight.
         let is_seen = |entry: &TranscriptEntry| matches!(entry, TranscriptEntry::Answered(key, _) if engine.sight(key).is_some());
         let is_own = |entry: &TranscriptEntry| {
             is_seen(entry)
@@ -203,15 +203,20 @@ impl Page<'_> {
                     } else {
                         words::answer(knowledge, key, answer)
                     };
-                    let mut lines = text::with_trailer(
+                    let mut lines = text::with_right_aligned(
                         question,
                         vec![span(answer, self.theme[Role::Accent])],
                         self.room,
                     );
-                    lines.extend(sighting.map(|words| without_settings(&words)).map(|words| {
-                        text::clip(vec![blank(2), span(words, self.theme[Role::Quiet])], self.room)
+                    lines.extend(sighting.map(|words| without_env_variables(&words)).map(
+                        |words| {
+                            text::clip(
+                                vec![blank(2), span(words, self.theme[Role::Quiet])],
+                                self.room,
+                            )
                             .into()
-                    }));
+                        },
+                    ));
                     self.add(lines, self.place_of(&Item::Earlier(key.clone())));
                 }
                 TranscriptEntry::Concluded(statement, certainty) => {
@@ -275,10 +280,10 @@ impl Page<'_> {
             beside,
         );
         let rest = lines.split_off(1);
-        [text::with_trailer(lines, bar, self.room), rest].concat()
+        [text::with_right_aligned(lines, bar, self.room), rest].concat()
     }
 
-    fn present(&mut self, progress: &str) {
+    fn current(&mut self, progress: &str) {
         match (self.pane.question(), &self.session.leave_request) {
             (Some((key, question)), _) => self.question(key, question),
             (None, Some(request)) => self.request(request),
@@ -289,7 +294,8 @@ impl Page<'_> {
         }
     }
 
-    /// The commands come last, so that however many there are, the choices are in sight.
+    /// Adds the request for leave. Several commands go after the choices, so that these stay in
+    /// sight.
     fn request(&mut self, request: &LeaveRequest) {
         self.paragraph(0, &request.heading, Role::Heading);
         request
@@ -363,10 +369,13 @@ impl Page<'_> {
     }
 
     fn choices(&mut self, question: &Question) {
-        let (first, left) = (self.pane.earlier, &self.pane.narrowing.left);
-        let is_narrowed = self.narrows && !left.is_empty();
-        let places: Vec<usize> =
-            if is_narrowed { left.clone() } else { (0..self.pane.items.len() - first).collect() };
+        let (first, matching) = (self.pane.earlier, &self.pane.narrowing.matching);
+        let is_narrowed = self.narrows && !matching.is_empty();
+        let places: Vec<usize> = if is_narrowed {
+            matching.clone()
+        } else {
+            (0..self.pane.items.len() - first).collect()
+        };
         let cursor =
             places.iter().position(|place| Some(first + place) == self.pane.cursor).unwrap_or(0);
         let skipped = cursor.saturating_sub(MAX_LISTED - 1);
@@ -417,7 +426,7 @@ impl Page<'_> {
         let role =
             if *self.session.consultation.stop() == Stop::Done { Role::Heading } else { Role::Bad };
         self.paragraph(0, &outcome.title, role);
-        // A bar is for comparing one conclusion with another.
+        // Bars serve to compare conclusions, so they are drawn only if the certainties differ.
         let mut certainties = outcome
             .rows
             .iter()
@@ -439,8 +448,8 @@ impl Page<'_> {
     }
 }
 
-/// On one line, the variables that `env` sets would leave no room for the program.
-fn without_settings(sighting: &str) -> String {
+/// Replaces `env A=1 B=2` in a command by `…`, so that the program's name fits on the line.
+fn without_env_variables(sighting: &str) -> String {
     let Some((before, command)) = sighting.split_once("`env ") else { return sighting.to_owned() };
     format!(
         "{before}`… {}",

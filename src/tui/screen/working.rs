@@ -11,14 +11,14 @@ use crate::source::listed;
 use crate::tui::keys::Keymap;
 
 /// How long to wait for another thread or program before the keyboard is heard again.
-const PATIENCE: Duration = Duration::from_millis(10);
+const POLL_TIMEOUT: Duration = Duration::from_millis(10);
 
 impl ConsultationScreen {
     pub fn is_busy(&self) -> bool {
         self.session.is_busy() || self.task_progress().is_some()
     }
 
-    /// How far the command in hand has come.
+    /// The progress message of the background command or the proof, if one is running.
     pub(super) fn task_progress(&self) -> Option<String> {
         let slow = self
             .session
@@ -29,26 +29,28 @@ impl ConsultationScreen {
 
     pub fn work(&mut self) {
         if self.session.background_command().is_some() {
-            let Some((command, reply)) = self.session.await_background(PATIENCE) else { return };
+            let Some((command, reply)) = self.session.await_background(POLL_TIMEOUT) else {
+                return;
+            };
             self.refresh();
             match reply {
                 Ok(reply) => reply
                     .explanation
                     .into_iter()
                     .for_each(|explanation| self.reveal(command, explanation)),
-                Err(fault) => self.complain(&sentence(&fault)),
+                Err(fault) => self.show_error(&sentence(&fault)),
             }
         } else if self.session.proof_progress().is_some() {
             let reply = self.session.prove_on();
             self.show_proof(reply);
         } else if self.session.has_look_to_try() {
-            self.session.look(PATIENCE);
+            self.session.look(POLL_TIMEOUT);
         } else {
             self.session.resume();
         }
     }
 
-    /// What Esc does while there is work in hand.
+    /// Stops the work in progress, as Esc does.
     pub(super) fn interrupt(&mut self) {
         match self.session.stop_proving() {
             None if self.session.abandon_background().is_some() => {}
@@ -57,24 +59,25 @@ impl ConsultationScreen {
             reply => self.show_proof(reply),
         }
         self.refresh();
-        self.set_aside_waiting();
+        self.discard_waiting();
     }
 
     fn show_proof(&mut self, reply: Option<Reply>) {
         let Some(Reply { text, explanation: Some(mut proof), .. }) = reply else { return };
         self.shows_progress = false;
-        self.consultation.remark(proof.title.clone());
+        self.consultation.show_notice(proof.title.clone());
         proof.rows.push(Row::new(0, Mark::Note, text));
         self.reveal("prove", proof);
     }
 
-    /// Only a way out is taken while the engine works. Leave has to be given to a request in sight.
+    /// Whether `line` must be queued: the engine is working, earlier lines are queued, or a request
+    /// for leave has not been drawn yet. `quit` never waits.
     pub(super) fn must_wait(&self, line: &str) -> bool {
-        let is_way_out = commands::find(line.trim_start_matches(':'))
+        let is_quit = commands::find(line.trim_start_matches(':'))
             .is_some_and(|(command, _)| command.name == "quit");
         let is_unseen =
             self.session.leave_request.is_some() && !self.consultation.has_shown_request.get();
-        (self.session.is_busy() || is_unseen || self.has_lines_waiting()) && !is_way_out
+        (self.session.is_busy() || is_unseen || self.has_lines_waiting()) && !is_quit
     }
 
     pub fn has_lines_waiting(&self) -> bool {
@@ -83,18 +86,19 @@ impl ConsultationScreen {
 
     pub fn submit_waiting(&mut self, keymap: &Keymap) -> Option<Request> {
         if self.session.leave_request.is_some() {
-            self.set_aside_waiting();
+            self.discard_waiting();
         }
         let line = self.waiting.pop_front_if(|_| !self.session.is_busy())?;
         let request = self.submit(&line, keymap);
-        if self.consultation.has_complaint() {
-            self.set_aside_waiting();
+        if self.consultation.has_error() {
+            self.discard_waiting();
         }
         request
     }
 
-    /// They were meant for another question than the one that has come up.
-    fn set_aside_waiting(&mut self) {
+    /// Drops the queued lines and says so, since they were typed for another question than this
+    /// one.
+    fn discard_waiting(&mut self) {
         let lines: Vec<String> = self
             .waiting
             .drain(..)

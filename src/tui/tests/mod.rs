@@ -72,7 +72,7 @@ impl Scene {
         {
             screen.is_busy().then(|| screen.work());
             screen.refresh();
-            self.app.catch_up();
+            self.app.submit_waiting();
         }
         self
     }
@@ -171,7 +171,7 @@ fn the_picker() {
 fn the_picker_draws_at_any_size() {
     let (mut picker, theme) = (picker(), Theme::default());
     draws_at_any_size("pump.kb", |frame| picker.draw(frame, &theme));
-    picker.trouble = Some("発熱.kb:1\nis wrong".to_owned());
+    picker.error = Some("発熱.kb:1\nis wrong".to_owned());
     draws_at_any_size("is wrong", |frame| picker.draw(frame, &theme));
 }
 
