@@ -146,7 +146,7 @@ impl Consultation {
 
     /// Why the consultation has stopped.
     pub fn status(&self) -> Status {
-        let trouble = || outcome::trouble(&self.0).unwrap_or_default();
+        let trouble = || outcome::stop_message(&self.0).unwrap_or_default();
         match self.0.stop() {
             Stop::Question(_) => Status::NeedsAnswer,
             Stop::Done | Stop::Paused => Status::Done,
@@ -251,7 +251,7 @@ impl Consultation {
             .pending()
             .zip(self.0.refusal())
             .map(|(key, refusal)| format!("{key}: {refusal}"));
-        faults.chain(outcome::doubts(&self.0)).chain(refusal).collect()
+        faults.chain(outcome::warnings(&self.0)).chain(refusal).collect()
     }
 
     /// What the rules have said, in order.

@@ -36,12 +36,12 @@ impl Slot {
 
 impl<'a> Planner<'a> {
     pub fn ways_to_achieve(&mut self, pattern: &Atom) -> Planned<Ways> {
-        let (survey, knowledge) = (self.survey, self.knowledge);
+        let (rule_index, knowledge) = (self.rule_index, self.knowledge);
         if let Some(helper) = knowledge.helpers.get(&pattern.name) {
             return self.enough_branches(pattern, &helper.branches, helper.quorum);
         }
         let (known, slots) = (self.known(pattern)?, self.slots_for(pattern));
-        let is_fixed = !survey.movable.contains(&pattern.predicate())
+        let is_fixed = !rule_index.affected_by_answers.contains(&pattern.predicate())
             && !knowledge.on_demand.has(pattern.predicate());
         let held = known.iter().filter(|belief| belief.bounds.is_true());
         let mut ways: Ways =
@@ -56,7 +56,7 @@ impl<'a> Planner<'a> {
             return Ok(ways);
         }
         for &id in &slots {
-            self.admit(id, pattern);
+            self.add_option(id, pattern);
             let slot = &self.slots[id.0];
             for (place, option) in slot.options.iter().enumerate() {
                 let affirmed =
@@ -73,7 +73,7 @@ impl<'a> Planner<'a> {
                 ways.extend(self.instances(&belief.statement)?.iter().cloned());
             }
         }
-        for (head, (clause, sums)) in survey.makers.unifying(pattern) {
+        for (head, (clause, sums)) in rule_index.supporters.unifying(pattern) {
             for (mut bindings, plans) in self.satisfy(*clause, head, pattern)? {
                 for (variable, formula) in *sums {
                     let value = formula.evaluate(&bindings).unwrap_or(Term::WILD);
@@ -86,13 +86,15 @@ impl<'a> Planner<'a> {
         if ways.is_empty() && pattern.is_ground() {
             ways.push((pattern.clone(), Vec::new()));
         }
-        let mut ways = self.gathered(ways);
+        let mut ways = self.best_by_instance(ways);
         for (instance, plans) in &mut ways {
             if instance.is_definite()
                 && plans.first().is_none_or(|plan| plan.cost(&self.slots) == 0)
             {
-                let remedies = self.remedies(instance)?;
-                plans.extend(remedies.into_iter().filter(|plan| plan.cost(&self.slots) > 0));
+                let ways_to_remove_opposition = self.ways_to_remove_opposition(instance)?;
+                plans.extend(
+                    ways_to_remove_opposition.into_iter().filter(|plan| plan.cost(&self.slots) > 0),
+                );
             }
         }
         ways.retain(|way| !way.1.is_empty());
@@ -100,7 +102,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Makes a number or text that `pattern` names one of the options of a slot.
-    fn admit(&mut self, id: SlotId, pattern: &Atom) {
+    fn add_option(&mut self, id: SlotId, pattern: &Atom) {
         let slot = &mut self.slots[id.0];
         let named =
             pattern.split_value().filter(|(key, value)| *key == slot.key && value.is_definite());
@@ -122,24 +124,24 @@ impl<'a> Planner<'a> {
     }
 
     /// Groups `ways` so that each instance appears once, with its best plans.
-    fn gathered(&mut self, ways: Ways) -> Ways {
+    fn best_by_instance(&mut self, ways: Ways) -> Ways {
         let grouped = grouped(ways, Atom::clone).into_iter();
         grouped.map(|(instance, lists)| (instance, self.best(lists.concat()))).collect()
     }
 
     /// For a statement that has support: plans to remove the evidence against it, its rivals as a
     /// `single` value, or the rules that take the place of its question.
-    fn remedies(&mut self, statement: &Atom) -> Planned<Vec<Plan>> {
-        let (survey, knowledge) = (self.survey, self.knowledge);
+    fn ways_to_remove_opposition(&mut self, statement: &Atom) -> Planned<Vec<Plan>> {
+        let (rule_index, knowledge) = (self.rule_index, self.knowledge);
         let mut plans = Vec::new();
-        for (head, (clause, _)) in survey.breakers.unifying(statement) {
+        for (head, (clause, _)) in rule_index.opposers.unifying(statement) {
             plans.extend(self.block(*clause, head, statement, Negation::Unless)?);
         }
         if let Some(question) =
             knowledge.vocabulary.question_about(statement).map(|question| &knowledge[question])
         {
             let statements = question.statements(&question.key_of(statement));
-            plans.extend(self.block_makers(&statements, Negation::Unless)?);
+            plans.extend(self.block_supporters(&statements, Negation::Unless)?);
         }
         let values = statement.split_value().map(|(attribute, _)| attribute.with_any_value());
         if let Some(values) = values.filter(|_| !knowledge.singles.unifying(statement).is_empty()) {
@@ -166,7 +168,7 @@ impl<'a> Planner<'a> {
             let matches = self.satisfy(branch, head, pattern)?.into_iter();
             let found =
                 matches.map(|(bindings, plans)| (bindings.instantiate(head).canonical(), plans));
-            ways.extend(self.gathered(found.collect()));
+            ways.extend(self.best_by_instance(found.collect()));
         }
         let instances = grouped(ways, Atom::clone).into_iter();
         instances.map(|(instance, parts)| Ok((instance, self.at_least(quorum, &parts)?))).collect()
@@ -260,12 +262,16 @@ impl<'a> Planner<'a> {
                     .filter_map(extended)
                     .collect()
             }
-            StepKind::Aggregate(aggregate) => self.tallies(aggregate, bindings)?,
+            StepKind::Aggregate(aggregate) => self.aggregate_results(aggregate, bindings)?,
         })
     }
 
     /// The results that an aggregate could be given, by putting each member in or leaving it out.
-    fn tallies(&mut self, aggregate: &Aggregate, bindings: &Bindings) -> Planned<Matches> {
+    fn aggregate_results(
+        &mut self,
+        aggregate: &Aggregate,
+        bindings: &Bindings,
+    ) -> Planned<Matches> {
         let (subject, size) = (bindings.instantiate(&aggregate.subject), aggregate.groups);
         let members = self.instances(&subject)?;
         let keyed = members.iter().map(|member| (member.0.arguments[..size].to_vec(), member));
@@ -276,12 +282,12 @@ impl<'a> Planner<'a> {
         let mut matches = Vec::new();
         for (key, members) in groups {
             let result = |values: &Vec<Term>| aggregated(aggregate.function, values).ok().flatten();
-            let mut tallies = vec![(Vec::new(), Plan::nothing_to_do())];
+            let mut aggregate_results = vec![(Vec::new(), Plan::nothing_to_do())];
             for (member, plans) in members {
                 let negation =
                     if aggregate.ignores_unknown { Negation::Unless } else { Negation::Not };
                 let (without, mut next) = (self.refute(member, negation)?, Vec::new());
-                for (values, so_far) in tallies {
+                for (values, so_far) in aggregate_results {
                     self.spend(values.len() / 16)?;
                     // A count needs all its values; the others need only their result so far.
                     let mut more = match aggregate.function {
@@ -297,12 +303,12 @@ impl<'a> Planner<'a> {
                     ]);
                 }
                 next.retain(|entry| !entry.1.is_empty());
-                tallies = grouped(next, result)
+                aggregate_results = grouped(next, result)
                     .into_iter()
                     .map(|(values, lists)| (values, self.best(lists.concat())))
                     .collect();
             }
-            for (values, plans) in tallies {
+            for (values, plans) in aggregate_results {
                 let Some(result) = result(&values) else { continue };
                 let mut bindings = bindings.clone();
                 let places = aggregate.subject.arguments.iter().copied().zip(key.iter().copied());

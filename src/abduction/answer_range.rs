@@ -1,12 +1,12 @@
 //! What else would do in place of one answer of a set: other choices, or a range of numbers or dates.
 
-use super::survey::{figure, value_at};
+use super::rule_index::{figure, value_at};
 use super::{Answers, Search, Supposition};
 use crate::knowledge::{Answer, QuestionKind};
 use crate::term::Atom;
 
 const MAX_CHOICES: usize = 12;
-const HALVINGS: usize = 24;
+const BISECTION_STEPS: usize = 24;
 
 pub(crate) enum AnswerRange {
     Choices(Vec<Answer>),
@@ -38,7 +38,7 @@ impl AnswerRange {
 }
 
 impl Search<'_> {
-    pub(super) fn with_leeway(&mut self, answers: &Answers) -> Vec<Supposition> {
+    pub(super) fn with_ranges(&mut self, answers: &Answers) -> Vec<Supposition> {
         let supposition = |(place, (key, answer)): (usize, &(Atom, Answer))| {
             let range = self.range(answers, place).filter(|_| self.budget.work > 0);
             Supposition {
@@ -53,7 +53,7 @@ impl Search<'_> {
     fn range(&mut self, answers: &Answers, place: usize) -> Option<AnswerRange> {
         let (key, answer) = &answers[place];
         let question = self.consultation.knowledge().question_for(key)?;
-        let mut options = self.survey.options(question, key, None);
+        let mut options = self.rule_index.options(question, key, None);
         options.extend(
             self.consultation.answer_for(key).filter(|answer| figure(answer).is_some()).cloned(),
         );
@@ -124,7 +124,7 @@ fn edge(
     if works(bad - hair) {
         return Some(Edge::Open(bad));
     }
-    for _ in 0..HALVINGS {
+    for _ in 0..BISECTION_STEPS {
         let middle = good.midpoint(bad);
         *(if works(middle) { &mut good } else { &mut bad }) = middle;
     }

@@ -9,14 +9,14 @@ mod answer_range;
 mod plan;
 mod planner;
 mod refute;
-mod survey;
+mod rule_index;
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use answer_range::{AnswerRange, Edge};
-pub(crate) use survey::value_at;
+pub(crate) use rule_index::value_at;
 
 use crate::consultation::Consultation;
 use crate::engine::{Budget, Contradiction, Stop};
@@ -24,7 +24,7 @@ use crate::knowledge::{Action, Answer, Negation, RuleId, RuleKind};
 use crate::term::{Atom, Bindings};
 use plan::Plan;
 use planner::{Planned, Planner};
-use survey::Survey;
+use rule_index::RuleIndex;
 
 const MAX_OFFERED: usize = 5;
 const MAX_PROPOSALS: usize = 300;
@@ -53,19 +53,19 @@ pub(crate) struct Abduction {
 struct Search<'a> {
     consultation: &'a Consultation,
     patterns: &'a [Atom],
-    survey: &'a Survey<'a>,
+    rule_index: &'a RuleIndex<'a>,
     budget: Budget,
     verdicts: FxHashMap<String, bool>,
 }
 
 /// What would make an instance of one of `patterns` true.
 pub(crate) fn abduce(consultation: &Consultation, patterns: &[Atom]) -> Abduction {
-    let (survey, budget) = (
-        &Survey::of(consultation.knowledge(), consultation.today()),
+    let (rule_index, budget) = (
+        &RuleIndex::of(consultation.knowledge(), consultation.today()),
         Budget { work: WORK, ..Budget::UNLIMITED },
     );
     let mut search =
-        Search { consultation, patterns, survey, budget, verdicts: FxHashMap::default() };
+        Search { consultation, patterns, rule_index, budget, verdicts: FxHashMap::default() };
     let (mut sets, mut seen) = (Vec::<Vec<Supposition>>::new(), FxHashSet::default());
     let mut frontier = BTreeMap::from([((search.rank(&[]), 0), Answers::new())]);
     let (mut tried, mut is_partial) = (0, false);
@@ -83,13 +83,13 @@ pub(crate) fn abduce(consultation: &Consultation, patterns: &[Atom]) -> Abductio
             break;
         };
         if search.is_true_in(&world) {
-            let answers = search.pared(answers);
+            let answers = search.minimal_subset(answers);
             if !sets.iter().any(|set| covers(set, &answers)) {
-                sets.push(search.with_leeway(&answers));
+                sets.push(search.with_ranges(&answers));
             }
             continue;
         }
-        let mut planner = Planner::new(survey, &world, search.budget.work / 2);
+        let mut planner = Planner::new(rule_index, &world, search.budget.work / 2);
         let proposals = planner.proposals(|planner| next_moves(planner, &world, patterns));
         search.budget.work -= search.budget.work / 2 - planner.work;
         is_partial |= planner.is_partial;
@@ -126,7 +126,9 @@ fn next_moves(
         }
         Stop::Contradiction(Contradiction::Values(call)) => {
             for id in engine.certain_values(call) {
-                plans.extend(planner.block_makers(&engine.belief(id).statement, Negation::Unless)?);
+                plans.extend(
+                    planner.block_supporters(&engine.belief(id).statement, Negation::Unless)?,
+                );
             }
         }
         _ if engine.is_halted() => {
@@ -215,7 +217,7 @@ impl Search<'_> {
     ///
     /// Two changes may be needed only to make up for each other, so leaving out one at a time is
     /// not enough. A further answer takes no truth away, so in a large set only changes are combined.
-    fn pared(&mut self, mut answers: Answers) -> Answers {
+    fn minimal_subset(&mut self, mut answers: Answers) -> Answers {
         loop {
             let is_small = answers.len() <= MAX_COMBINED;
             let combined: Vec<usize> = (0..answers.len())

@@ -8,15 +8,15 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::plan::{Plan, Slot, SlotId, cheapest};
-use super::survey::Survey;
+use super::rule_index::RuleIndex;
 use crate::consultation::Consultation;
 use crate::engine::Engine;
 use crate::knowledge::{Answer, KnowledgeBase, Negation, QuestionKind};
 use crate::term::{Atom, Term};
 
 /// How many plans are kept for one goal, at first and at most: the width of the beam.
-const NARROWEST: usize = 8;
-const WIDEST: usize = 128;
+const MIN_BEAM_WIDTH: usize = 8;
+const MAX_BEAM_WIDTH: usize = 128;
 /// A goal nested this deep is put off until the stack has unwound.
 const MAX_DEPTH: usize = 24;
 /// Rules that build ever larger terms are followed no further than this.
@@ -44,7 +44,7 @@ pub(super) enum Interruption {
 pub(super) type Planned<T> = Result<T, Interruption>;
 
 pub(super) struct Planner<'a> {
-    pub survey: &'a Survey<'a>,
+    pub rule_index: &'a RuleIndex<'a>,
     pub knowledge: &'a KnowledgeBase,
     pub engine: &'a Engine,
     pub slots: Vec<Slot>,
@@ -60,18 +60,18 @@ pub(super) struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(survey: &'a Survey<'a>, world: &'a Consultation, work: u64) -> Self {
+    pub fn new(rule_index: &'a RuleIndex<'a>, world: &'a Consultation, work: u64) -> Self {
         let (knowledge, engine) = (&**world.knowledge(), world.engine());
         let (slots, slot_ids, table) = Default::default();
         Self {
-            survey,
+            rule_index,
             knowledge,
             engine,
             slots,
             is_partial: false,
             work,
             depth: 0,
-            width: NARROWEST,
+            width: MIN_BEAM_WIDTH,
             world,
             slot_ids,
             table,
@@ -87,12 +87,14 @@ impl<'a> Planner<'a> {
         let plans = loop {
             self.depth = 0;
             let outcome = match put_off.last() {
-                Some(goal) => self.work_out(goal).map(|_| None),
+                Some(goal) => self.compute_ways(goal).map(|_| None),
                 None => task(self).map(Some),
             };
             match outcome {
                 // The plans that were dropped may be the only ones that fit together.
-                Ok(Some(plans)) if plans.is_empty() && self.is_partial && self.width < WIDEST => {
+                Ok(Some(plans))
+                    if plans.is_empty() && self.is_partial && self.width < MAX_BEAM_WIDTH =>
+                {
                     (self.width, self.is_partial) = (4 * self.width, false);
                     self.table.clear();
                 }
@@ -121,11 +123,11 @@ impl<'a> Planner<'a> {
         match self.table.get(&goal) {
             Some(ways) => Ok(ways.clone()),
             None if self.depth >= MAX_DEPTH => Err(Interruption::TooDeep(goal)),
-            None => self.work_out(&goal),
+            None => self.compute_ways(&goal),
         }
     }
 
-    fn work_out(&mut self, goal: &Goal) -> Planned<Rc<Ways>> {
+    fn compute_ways(&mut self, goal: &Goal) -> Planned<Rc<Ways>> {
         self.spend(4)?;
         self.table.insert(goal.clone(), Rc::default());
         self.depth += 1;
@@ -220,7 +222,7 @@ impl<'a> Planner<'a> {
                     None => said.clone(),
                 });
                 let others = self
-                    .survey
+                    .rule_index
                     .options(&question, &key, said.as_ref())
                     .into_iter()
                     .chain([Answer::Unknown]);

@@ -12,7 +12,7 @@ const MAX_DEPTH: usize = 100;
 
 impl Planner<'_> {
     pub fn ways_to_refute(&mut self, pattern: &Atom, negation: Negation) -> Planned<Vec<Plan>> {
-        let (survey, knowledge, engine) = (self.survey, self.knowledge, self.engine);
+        let (rule_index, knowledge, engine) = (self.rule_index, self.knowledge, self.engine);
         if let Some(helper) = knowledge.helpers.get(&pattern.name) {
             let block = |&branch: &ClauseId| {
                 self.block(branch, &knowledge[branch].conclusions[0].statement, pattern, negation)
@@ -45,10 +45,10 @@ impl Planner<'_> {
                 parts.push(self.refute(&belief.statement, negation)?);
             }
         }
-        parts.push(self.block_makers(pattern, negation)?);
+        parts.push(self.block_supporters(pattern, negation)?);
         let mut plans = self.at_least(parts.len(), &parts)?;
         let mut others = Vec::new();
-        for (head, (clause, _)) in survey.breakers.unifying(pattern) {
+        for (head, (clause, _)) in rule_index.opposers.unifying(pattern) {
             others.extend(
                 self.satisfy(*clause, head, pattern)?.into_iter().flat_map(|entry| entry.1),
             );
@@ -89,9 +89,10 @@ impl Planner<'_> {
     }
 
     /// The plans to stop every rule that speaks for `pattern`.
-    pub fn block_makers(&mut self, pattern: &Atom, negation: Negation) -> Planned<Vec<Plan>> {
-        let makers = self.survey.makers.unifying(pattern).into_iter();
-        let parts = makers.map(|(head, (clause, _))| self.block(*clause, head, pattern, negation));
+    pub fn block_supporters(&mut self, pattern: &Atom, negation: Negation) -> Planned<Vec<Plan>> {
+        let supporters = self.rule_index.supporters.unifying(pattern).into_iter();
+        let parts =
+            supporters.map(|(head, (clause, _))| self.block(*clause, head, pattern, negation));
         let parts = parts.collect::<Planned<Vec<_>>>()?;
         self.at_least(parts.len(), &parts)
     }

@@ -157,7 +157,7 @@ fn differences(
         _ => scenario
             .expectations
             .iter()
-            .filter_map(|expectation| disappointment(&consultation, expectation))
+            .filter_map(|expectation| unmet_expectation(&consultation, expectation))
             .collect(),
     };
     if !differences.is_empty() {
@@ -182,7 +182,7 @@ fn differences(
     Some(differences)
 }
 
-fn disappointment(consultation: &Consultation, expectation: &Expectation) -> Option<String> {
+fn unmet_expectation(consultation: &Consultation, expectation: &Expectation) -> Option<String> {
     let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
     let sought = match expectation.tolerance {
         Some(tolerance) => beliefs_within(engine, &expectation.pattern, tolerance),

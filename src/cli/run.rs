@@ -120,7 +120,7 @@ fn print_text(
     // With no goals, what the rules said is the whole result, unless the run ended badly.
     if !engine.goals().is_empty()
         || engine.said().is_empty()
-        || outcome::trouble(consultation).is_some()
+        || outcome::stop_message(consultation).is_some()
     {
         say(&outcome::outcome(consultation, usize::MAX).to_string())?;
     }

@@ -74,7 +74,7 @@ impl Writer<'_> {
                 if is_blamed {
                     self.left_out(finding, depth + 1);
                 }
-                self.tidy(places[number]);
+                self.shorten_condition(places[number]);
             } else {
                 self.readings(finding, depth, follow);
             }
@@ -160,7 +160,7 @@ impl Writer<'_> {
 
     /// Shortens the last condition written, whose row is at `place`. Where all that lies behind it
     /// is one answer, that goes on its own row, which need not quote the question twice.
-    pub fn tidy(&mut self, place: usize) {
+    pub fn shorten_condition(&mut self, place: usize) {
         let (row, below) = self.rows[place..].split_at_mut(1);
         let is_one_answer = |first: &Row| {
             first.detail.starts_with('“') && below.iter().all(|row| row.detail == first.detail)

@@ -20,7 +20,7 @@ impl Writer<'_> {
             let (place, steps) = (self.rows.len(), phrasing.steps_of(number).collect::<Vec<_>>());
             let row = Row::new(depth + 1, Mark::Met, phrasing.condition(number));
             self.past_condition(firing, &steps, row);
-            self.tidy(place);
+            self.shorten_condition(place);
         }
         self.because(firing.rule, &firing.bindings, depth + 1);
     }

@@ -84,7 +84,7 @@ impl Hypothesis {
             // With no evidence yet, "up to" would suggest support that does not exist, so it is left out.
             Truth::Open if high == Certainty::TRUE || !low.is_positive() => row,
             Truth::Open => row.detailed(format!("up to {high}")),
-            Truth::False | Truth::Unknown => row.detailed(self.downfall(engine)),
+            Truth::False | Truth::Unknown => row.detailed(self.why_ruled_out(engine)),
         }
     }
 
@@ -106,7 +106,7 @@ impl Hypothesis {
         rules.iter().take(MAX_RULES).all(|(_, (clause, _))| is_default(&knowledge[*clause]))
     }
 
-    fn downfall(&self, engine: &Engine) -> String {
+    fn why_ruled_out(&self, engine: &Engine) -> String {
         let knowledge = engine.knowledge();
         let belief = engine.find_belief(&self.statement);
         if let Some(rival) = belief.and_then(|belief| engine.winning_rival(belief)) {

@@ -123,7 +123,7 @@ impl Writer<'_> {
         let (place, phrasing) =
             (self.rows.len(), Phrasing::new(self.engine, line.rule, &attempt.bindings));
         self.condition(attempt, &phrasing, culprit, depth, false);
-        self.tidy(place);
+        self.shorten_condition(place);
         let readings = self.rows.split_off(place + 1);
         if self.rows[place].detail.is_empty() {
             self.rows[place].detail =

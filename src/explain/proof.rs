@@ -156,7 +156,7 @@ impl<'a> Writer<'a> {
         if is_leaf && grounds.len() <= 1 || !follow {
             return self.rows.push(row);
         }
-        if let Some(excuse) = self.put_off(statement, depth) {
+        if let Some(excuse) = self.reason_to_skip(statement, depth) {
             return self.rows.push(row.detailed(excuse));
         }
         if grounds.iter().any(Ground::is_by_rule) {
@@ -176,7 +176,7 @@ impl<'a> Writer<'a> {
         );
         self.rows.extend(
             belief
-                .and_then(|belief| self.shortfall(belief, &grounds))
+                .and_then(|belief| self.why_insufficient(belief, &grounds))
                 .map(|text| Row::new(depth, Mark::Note, text)),
         );
         // Below the top level, a rival value that is certain is reason enough, so failed rules are left out.
@@ -197,7 +197,7 @@ impl<'a> Writer<'a> {
             self.statement(&engine.belief(rival).statement, depth, true);
         } else if belief.is_some_and(|belief| Mark::of(engine.belief(belief).bounds) == Mark::Open)
         {
-            self.threats(statement, depth);
+            self.opposing_rules(statement, depth);
         }
     }
 
@@ -252,7 +252,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Why `statement` is not to be followed here, if it is not.
-    fn put_off(&mut self, statement: &Atom, depth: usize) -> Option<&'static str> {
+    fn reason_to_skip(&mut self, statement: &Atom, depth: usize) -> Option<&'static str> {
         if self.rows.len() >= MAX_ROWS {
             self.cut_short.get_or_insert_with(|| statement.clone());
             Some("not shown")

@@ -21,7 +21,7 @@ pub(crate) fn why_levels<'a>(engine: &Engine, stack: &'a GoalStack) -> Vec<(&'a 
 pub(crate) fn why(engine: &Engine, stack: &GoalStack, level: usize) -> Explanation {
     let levels = why_levels(engine, stack);
     let mut writer = Writer::new(engine);
-    writer.rows.extend(crowd(stack).filter(|_| level == 0));
+    writer.rows.extend(many_rules_note(stack).filter(|_| level == 0));
     if let Some(&(trial, awaited)) = levels.get(level) {
         writer.trial(trial, awaited, level);
     }
@@ -39,7 +39,7 @@ pub(crate) fn why(engine: &Engine, stack: &GoalStack, level: usize) -> Explanati
 pub(crate) fn why_all(engine: &Engine, stack: &GoalStack) -> Explanation {
     let levels = why_levels(engine, stack);
     let mut writer = Writer::new(engine);
-    writer.rows.extend(crowd(stack));
+    writer.rows.extend(many_rules_note(stack));
     for (level, &(trial, awaited)) in levels.iter().enumerate() {
         if writer.rows.len() >= MAX_ROWS {
             writer.rows.push(Row::new(
@@ -61,7 +61,7 @@ fn title(engine: &Engine, stack: &GoalStack) -> String {
 }
 
 /// If many rules wait on the question, a row to say that the one shown is only an example.
-fn crowd(stack: &GoalStack) -> Option<Row> {
+fn many_rules_note(stack: &GoalStack) -> Option<Row> {
     const MANY: usize = 5;
     let rules =
         stack.rationale.as_ref().map(|rationale| rationale.rules).filter(|&place| place >= MANY)?;

@@ -124,7 +124,7 @@ pub(crate) fn nearest_misses(engine: &Engine) -> Vec<Row> {
 
 impl Writer<'_> {
     /// Why the evidence for a belief that is not true is not enough, if it has any.
-    pub fn shortfall(&self, id: BeliefId, grounds: &[Ground]) -> Option<String> {
+    pub fn why_insufficient(&self, id: BeliefId, grounds: &[Ground]) -> Option<String> {
         let bounds = self.engine.belief(id).bounds;
         let has =
             |side: fn(Certainty) -> bool| grounds.iter().any(|ground| side(ground.contribution()));
@@ -139,7 +139,7 @@ impl Writer<'_> {
     }
 
     /// The rules that could yet speak against an open statement, and so keep it from being true.
-    pub fn threats(&mut self, statement: &Atom, depth: usize) {
+    pub fn opposing_rules(&mut self, statement: &Atom, depth: usize) {
         for &(_, (clause, place)) in self.knowledge.conclusions.unifying(statement) {
             let clause = &self.knowledge[clause];
             let is_against = clause.conclusions[place].certainty.is_negative();

@@ -44,7 +44,7 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
-    /// A cell whose size is still 1. Pass the finished cells through [`with_sizes`] to set the sizes.
+    /// A cell whose size is still 1. Pass the finished cells to [`with_sizes`] to set their sizes.
     pub fn new(head: Head, arity: u16) -> Self {
         Self { head, arity, size: 1 }
     }

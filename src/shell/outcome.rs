@@ -53,7 +53,7 @@ fn advice_rows(advice: &Advice) -> Vec<Row> {
 }
 
 /// The sentence for a stop that is not an ordinary end.
-pub(crate) fn trouble(consultation: &Consultation) -> Option<String> {
+pub(crate) fn stop_message(consultation: &Consultation) -> Option<String> {
     match consultation.stop() {
         Stop::Contradiction(clash) => {
             Some(explain::contradiction_summary(consultation.engine(), *clash))
@@ -71,7 +71,7 @@ pub(crate) fn trouble(consultation: &Consultation) -> Option<String> {
 }
 
 /// Warnings about the result: where an unknown answer was counted as null.
-pub(crate) fn doubts(consultation: &Consultation) -> Vec<String> {
+pub(crate) fn warnings(consultation: &Consultation) -> Vec<String> {
     let has_unknown =
         || consultation.asked().any(|(_, answer)| *answer == crate::knowledge::Answer::Unknown);
     let is_due = !consultation.knowledge().vocabulary.models.decisions.is_empty()
@@ -86,7 +86,7 @@ pub(crate) fn outcome(consultation: &Consultation, most: usize) -> Explanation {
         Stop::Contradiction(clash) => return explain::contradiction(engine, *clash),
         Stop::Limit(_) => {
             return Explanation {
-                title: trouble(consultation).unwrap_or_default(),
+                title: stop_message(consultation).unwrap_or_default(),
                 rows: Vec::new(),
             };
         }
@@ -124,7 +124,7 @@ pub(crate) fn outcome(consultation: &Consultation, most: usize) -> Explanation {
             .about(Target::Statement(goal.clone()))
     }));
     rows.extend(
-        doubts(consultation)
+        warnings(consultation)
             .into_iter()
             .map(|doubt| Row::new(0, Mark::Unknown, format!("Warning: {doubt}."))),
     );

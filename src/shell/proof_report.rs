@@ -15,14 +15,16 @@ pub(crate) fn explanation(
 ) -> Explanation {
     let mut explanation = explain::refutation(problem, outcome, layout);
     if matches!(outcome, Outcome::Saturated | Outcome::Unsettled(_)) {
-        let notes = strangers(knowledge, problem).into_iter().chain(left_out(knowledge));
+        let notes = unknown_statement_notes(knowledge, problem)
+            .into_iter()
+            .chain(unused_rules_note(knowledge));
         explanation.rows.extend(notes.map(|note| Row::new(0, Mark::Note, note)));
     }
     explanation
 }
 
 /// A note for each statement of the query that nothing speaks of, since it may be misspelt.
-fn strangers(knowledge: &KnowledgeBase, problem: &Problem) -> Vec<String> {
+fn unknown_statement_notes(knowledge: &KnowledgeBase, problem: &Problem) -> Vec<String> {
     const MAX_NOTES: usize = 3;
     let mut pending = Vec::from_iter(problem.query.as_ref().map(|sentence| &sentence.form));
     let mut notes = Vec::new();
@@ -40,7 +42,7 @@ fn strangers(knowledge: &KnowledgeBase, problem: &Problem) -> Vec<String> {
     notes
 }
 
-fn left_out(knowledge: &KnowledgeBase) -> Option<String> {
+fn unused_rules_note(knowledge: &KnowledgeBase) -> Option<String> {
     const MAX_NAMED: usize = 5;
     let unused: Vec<_> = knowledge
         .rule_ids()

@@ -147,11 +147,11 @@ impl Report {
         let decisions: Vec<(String, Json)> = decisions
             .map(|&name| (name.to_string(), explain::feel_value(engine, name).to_json()))
             .collect();
-        let doubts = outcome::doubts(consultation);
+        let doubts = outcome::warnings(consultation);
         Self {
             decisions: (!decisions.is_empty()).then(|| raw(&Json::Object(decisions))),
             status: Status::of(consultation.stop()),
-            message: outcome::trouble(consultation),
+            message: outcome::stop_message(consultation),
             goals: goals.collect(),
             conclusions: engine
                 .conclusions()

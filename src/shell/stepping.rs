@@ -212,7 +212,7 @@ pub(super) fn next(consultation: &Consultation) -> Vec<Row> {
                 let rules = count(why_levels(engine, stack).len(), "rule");
                 format!("Nothing is ready, so the engine turns from forward to backward: from {goal}, through {rules}, to the question {}.", stack.key)
             }
-            None => outcome::trouble(consultation).unwrap_or_else(|| "Nothing is ready, and no goal is open.".to_owned()),
+            None => outcome::stop_message(consultation).unwrap_or_else(|| "Nothing is ready, and no goal is open.".to_owned()),
         };
         Row::new(1, Mark::Plain, text)
     });

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::requirement::{Literal, Probe, Requirement, Subject, Value};
+use super::analysis::Analysis;
+use super::requirement::{Literal, Requirement, Subject, Value, ValueTest};
 use super::solver::{Solver, Treatment};
-use super::survey::Survey;
 use super::translate::{Translator, Wanted};
 use super::{Answers, Finding, Fuel, gaps, typed};
 use crate::engine::{BeliefId, Contradiction, Engine, Ground, Stop};
@@ -33,7 +33,7 @@ struct Contender<'a> {
 }
 
 struct Search<'a> {
-    survey: &'a Survey<'a>,
+    analysis: &'a Analysis<'a>,
     /// What it takes for the rules to make a statement true, or to leave it false.
     supports: FxHashMap<(Atom, bool), Requirement>,
     tried: FxHashSet<String>,
@@ -41,12 +41,12 @@ struct Search<'a> {
     found: BTreeMap<RuleId, Finding>,
 }
 
-pub(super) fn find(survey: &Survey<'_>, fuel: &mut Fuel) -> Vec<Finding> {
+pub(super) fn find(analysis: &Analysis<'_>, fuel: &mut Fuel) -> Vec<Finding> {
     let (supports, tried, found) = Default::default();
-    let mut search = Search { survey, supports, tried, found };
+    let mut search = Search { analysis, supports, tried, found };
     let mut seen = FxHashSet::default();
-    for (single, ()) in survey.knowledge.singles.iter().filter(|entry| seen.insert(&entry.0)) {
-        let contenders = contenders(survey, single, fuel);
+    for (single, ()) in analysis.knowledge.singles.iter().filter(|entry| seen.insert(&entry.0)) {
+        let contenders = contenders(analysis, single, fuel);
         // Adjacent rules are paired first, so that every rule is tried before the fuel is spent.
         let distances = 1..contenders.len();
         for (one, other) in
@@ -57,7 +57,7 @@ pub(super) fn find(survey: &Survey<'_>, fuel: &mut Fuel) -> Vec<Finding> {
             }
             let is_same = one.statement.is_ground() && one.statement == other.statement;
             let decision =
-                |contender: &Contender<'_>| match survey.knowledge[contender.rule].provenance {
+                |contender: &Contender<'_>| match analysis.knowledge[contender.rule].provenance {
                     Provenance::Line { decision, .. } => Some(decision),
                     _ => None,
                 };
@@ -73,8 +73,12 @@ pub(super) fn find(survey: &Survey<'_>, fuel: &mut Fuel) -> Vec<Finding> {
     search.found.into_values().collect()
 }
 
-fn contenders<'a>(survey: &'a Survey<'a>, single: &Atom, fuel: &mut Fuel) -> Vec<Contender<'a>> {
-    let knowledge = survey.knowledge;
+fn contenders<'a>(
+    analysis: &'a Analysis<'a>,
+    single: &Atom,
+    fuel: &mut Fuel,
+) -> Vec<Contender<'a>> {
+    let knowledge = analysis.knowledge;
     let contender = |(statement, (id, place)): &'a (Atom, (ClauseId, usize))| {
         let clause = &knowledge[*id];
         let is_certain = clause.conclusions[*place].certainty == Certainty::TRUE;
@@ -84,26 +88,26 @@ fn contenders<'a>(survey: &'a Survey<'a>, single: &Atom, fuel: &mut Fuel) -> Vec
             .0;
         let instance = match attribute.is_ground() {
             true => statement.clone(),
-            false => example(survey, clause, statement, fuel),
+            false => example(analysis, clause, statement, fuel),
         };
         let requirement =
-            Translator::concluding(survey, statement, &instance).clause(clause, Wanted::True);
+            Translator::concluding(analysis, statement, &instance).clause(clause, Wanted::True);
         Some(Contender { rule: clause.rule, statement, attribute, requirement })
     };
     knowledge.conclusions.unifying(single).into_iter().filter_map(contender).collect()
 }
 
 /// An instance of `conclusion` to ask about: one that a goal names, or that the facts lead to.
-fn example(survey: &Survey<'_>, clause: &Clause, conclusion: &Atom, fuel: &mut Fuel) -> Atom {
-    let mut bindings = Bindings::unbound(survey.knowledge[clause.rule].variables.len() as u32);
-    if let Some(goal) = survey.knowledge.goals.iter().find(|goal| goal.unifies_with(conclusion)) {
+fn example(analysis: &Analysis<'_>, clause: &Clause, conclusion: &Atom, fuel: &mut Fuel) -> Atom {
+    let mut bindings = Bindings::unbound(analysis.knowledge[clause.rule].variables.len() as u32);
+    if let Some(goal) = analysis.knowledge.goals.iter().find(|goal| goal.unifies_with(conclusion)) {
         bindings.match_atom(conclusion, goal);
     }
     for step in &clause.steps {
         if let StepKind::Match(pattern) = &step.kind
             && !fuel.is_spent()
         {
-            let facts = survey.given.unifying(&bindings.instantiate(pattern));
+            let facts = analysis.given.unifying(&bindings.instantiate(pattern));
             fuel.spend(facts.len());
             if let Some((fact, _)) =
                 facts.into_iter().find(|fact| fact.0.is_ground() && fact.1.is_true())
@@ -118,9 +122,9 @@ fn example(survey: &Survey<'_>, clause: &Clause, conclusion: &Atom, fuel: &mut F
 impl Search<'_> {
     fn try_pair(&mut self, one: &Contender<'_>, other: &Contender<'_>, fuel: &mut Fuel) {
         let both = Requirement::all([one.requirement.clone(), other.requirement.clone()]);
-        let mut solver = Solver::new(self.survey, both);
+        let mut solver = Solver::new(self.analysis, both);
         for _ in 0..MAX_PROPOSALS {
-            let solution = fuel.ration(FUEL_FOR_A_PROPOSAL, |fuel| {
+            let solution = fuel.with_at_most(FUEL_FOR_A_PROPOSAL, |fuel| {
                 solver.next_solution(fuel, &mut |literal| self.treat(literal, one.statement))
             });
             let Some(literals) = solution else { return };
@@ -140,7 +144,7 @@ impl Search<'_> {
             (Subject::Statement(atom), _) if atom.is_ground() => {
                 (atom.clone(), !literal.allows(Value::No))
             }
-            (Subject::Attribute(statement), Probe::Is(Value::Term(value)))
+            (Subject::Attribute(statement), ValueTest::Is(Value::Term(value)))
                 if statement.is_ground() =>
             {
                 (statement.with_value(value), literal.passes)
@@ -148,9 +152,9 @@ impl Search<'_> {
             (Subject::Attribute(pattern), _) if pattern.is_ground() => return Treatment::Assume,
             _ => return Treatment::Ignore,
         };
-        let (survey, knowledge) = (self.survey, self.survey.knowledge);
+        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
         let is_open =
-            survey.asked.has(statement.predicate()) || survey.given.has(statement.predicate());
+            analysis.asked.has(statement.predicate()) || analysis.given.has(statement.predicate());
         if holds && is_open
             || !knowledge.conclusions.has(statement.predicate())
             || statement == *contested
@@ -165,7 +169,7 @@ impl Search<'_> {
                 });
                 let conditions = rules.map(|(conclusion, (id, _))| {
                     let wanted = if holds { Wanted::True } else { Wanted::False };
-                    Translator::concluding(survey, conclusion, statement)
+                    Translator::concluding(analysis, conclusion, statement)
                         .clause(&knowledge[*id], wanted)
                 });
                 if holds { Requirement::any(conditions) } else { Requirement::all(conditions) }
@@ -175,7 +179,7 @@ impl Search<'_> {
 
     /// The answers that give the subjects of `literals` values that they allow.
     fn answers(&self, solver: &Solver<'_>, literals: &[Literal], fuel: &mut Fuel) -> Answers {
-        let knowledge = self.survey.knowledge;
+        let knowledge = self.analysis.knowledge;
         let (mut answers, mut seen) = (Answers::new(), FxHashSet::default());
         for subject in
             literals.iter().map(|literal| &literal.subject).filter(|subject| seen.insert(*subject))
@@ -218,15 +222,15 @@ impl Search<'_> {
     /// Runs the engine on `answers` to see whether they clash. They are all given in advance: asked
     /// one by one, the first certain value would end the search and hide the second.
     fn trial(&mut self, mut answers: Answers, attribute: &Atom, fuel: &mut Fuel) {
-        let survey = self.survey;
-        let mut engine = survey.engine(fuel);
+        let analysis = self.analysis;
+        let mut engine = analysis.engine(fuel);
         answers.iter().for_each(|(key, answer)| engine.answer(key, answer.clone()));
         engine.find(&attribute.with_any_value());
         for _ in 0..=MAX_GUESSES {
-            match survey.run(&mut engine, fuel) {
+            match analysis.run(&mut engine, fuel) {
                 Stop::Contradiction(_) => return self.record(&engine, &answers),
                 Stop::Question(key) => {
-                    let question = survey.knowledge.question_for(&key);
+                    let question = analysis.knowledge.question_for(&key);
                     let Some(guess) =
                         question.and_then(|question| gaps::options(question, &[]).pop())
                     else {
@@ -241,7 +245,7 @@ impl Search<'_> {
     }
 
     fn record(&mut self, engine: &Engine, answers: &Answers) {
-        let (survey, knowledge) = (self.survey, self.survey.knowledge);
+        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
         // A `never` says that these answers do not go together.
         if engine
             .contradictions()
@@ -274,8 +278,8 @@ impl Search<'_> {
                     _ => format!("with {}", typed(answers)),
                 };
                 let diagnostic = Lint::Clash.warning(
-                    survey.opening(knowledge[rule].span),
-                    format!("{} concludes `{ours}` where {} concludes `{theirs}`", survey.this(rule), survey.cite(rival)),
+                    analysis.first_line(knowledge[rule].span),
+                    format!("{} concludes `{ours}` where {} concludes `{theirs}`", analysis.this(rule), analysis.cite(rival)),
                     format!("both are certain {example}; add a condition that tells them apart, or a `cf`"),
                 );
                 self.found.entry(rule).or_insert(Finding { diagnostic, answers: answers.clone() });

@@ -7,22 +7,22 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxHashMap;
 
-use super::survey::Survey;
+use super::analysis::Analysis;
 use crate::knowledge::{Certainty, Lint, Rule, RuleId};
 use crate::source::Diagnostic;
 use crate::syntax::{Token, tokens};
 use crate::term::{Atom, Symbol};
 
 pub(super) fn find(
-    survey: &Survey<'_>,
+    analysis: &Analysis<'_>,
     useless: &BTreeMap<RuleId, Diagnostic>,
 ) -> BTreeMap<RuleId, Diagnostic> {
-    let knowledge = survey.knowledge;
+    let knowledge = analysis.knowledge;
     // Reading a rule's words again is slow, so only rules that look alike are read.
     let mut alike: FxHashMap<Vec<u64>, Vec<RuleId>> = FxHashMap::default();
-    for (id, rule) in survey.written_rules() {
+    for (id, rule) in analysis.written_rules() {
         if (rule.is_deduction() || rule.is_production()) && !useless.contains_key(&id) {
-            alike.entry(outline(survey, rule)).or_default().push(id);
+            alike.entry(statement_hashes(analysis, rule)).or_default().push(id);
         }
     }
     let mut warnings = BTreeMap::new();
@@ -30,7 +30,7 @@ pub(super) fn find(
         let mut firsts: FxHashMap<Vec<String>, RuleId> = FxHashMap::default();
         for id in rules {
             let (rule, first) =
-                (&knowledge[id], *firsts.entry(wording(survey, &knowledge[id])).or_insert(id));
+                (&knowledge[id], *firsts.entry(wording(analysis, &knowledge[id])).or_insert(id));
             if first == id {
                 continue;
             }
@@ -40,28 +40,29 @@ pub(super) fn find(
                     true => "the same evidence counts twice; remove one of them",
                     false => "remove one of them",
                 };
-            let message = format!("{} repeats {}", survey.this(id), survey.cite(first));
-            warnings.insert(id, Lint::Duplicate.warning(survey.opening(rule.span), message, help));
+            let message = format!("{} repeats {}", analysis.this(id), analysis.cite(first));
+            warnings
+                .insert(id, Lint::Duplicate.warning(analysis.first_line(rule.span), message, help));
         }
     }
     warnings
 }
 
 /// Hashes of the statements that a rule reads and concludes.
-fn outline<'a>(survey: &Survey<'a>, rule: &Rule) -> Vec<u64> {
-    let clause = &survey.knowledge[rule.clause];
+fn statement_hashes<'a>(analysis: &Analysis<'a>, rule: &Rule) -> Vec<u64> {
+    let clause = &analysis.knowledge[rule.clause];
     let concluded = clause.conclusions.iter().map(|conclusion| &conclusion.statement);
     let hash = |atom: &Atom| rustc_hash::FxBuildHasher.hash_one(atom.clone().canonical());
     let mut hashes: Vec<u64> =
-        survey.patterns_under(&clause.steps).into_iter().chain(concluded).map(hash).collect();
+        analysis.patterns_under(&clause.steps).into_iter().chain(concluded).map(hash).collect();
     hashes.sort_unstable();
     hashes
 }
 
 /// A rule's words in comparable form: the conditions in a fixed order, then the rest, with the
 /// variables numbered.
-fn wording(survey: &Survey<'_>, rule: &Rule) -> Vec<String> {
-    let mut all = tokens(survey.knowledge.sources.text(rule.span));
+fn wording(analysis: &Analysis<'_>, rule: &Rule) -> Vec<String> {
+    let mut all = tokens(analysis.knowledge.sources.text(rule.span));
     all.retain(|(token, _)| *token != Token::Comment);
     all.truncate(all.len() - if rule.because.is_some() { 2 } else { 0 });
     let mut parts: Vec<Vec<Token<'_>>> = vec![Vec::new(); rule.conditions.len() + 1];

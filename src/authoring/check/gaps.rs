@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::requirement::{Probe, Subject, samples};
-use super::survey::{ENGINE_STEP, Survey};
+use super::analysis::{Analysis, ENGINE_STEP};
+use super::requirement::{Subject, ValueTest, samples};
 use super::translate::{Translator, Wanted};
 use super::{Answers, Finding, Fuel, typed};
 use crate::consultation::{Consultation, Entry, Setup};
@@ -16,27 +16,27 @@ const MAX_EXAMPLES: usize = 5;
 const MAX_COMBINED: usize = 4;
 
 struct Explorer<'a> {
-    survey: &'a Survey<'a>,
+    analysis: &'a Analysis<'a>,
     /// How the rules test each attribute, by its name.
-    tests: FxHashMap<Symbol, Vec<Probe>>,
+    tests: FxHashMap<Symbol, Vec<ValueTest>>,
     seen: FxHashSet<String>,
     gaps: Vec<Answers>,
 }
 
-pub(super) fn find(survey: &Survey<'_>, fuel: &mut Fuel) -> Vec<Finding> {
-    let knowledge = survey.knowledge;
+pub(super) fn find(analysis: &Analysis<'_>, fuel: &mut Fuel) -> Vec<Finding> {
+    let knowledge = analysis.knowledge;
     if knowledge.goals.is_empty() {
         return Vec::new();
     }
     let mut explorer =
-        Explorer { survey, tests: tests(survey), seen: FxHashSet::default(), gaps: Vec::new() };
-    let is_complete = fuel.ration(fuel.0 / 2, |fuel| explorer.try_all(fuel));
+        Explorer { analysis, tests: tests(analysis), seen: FxHashSet::default(), gaps: Vec::new() };
+    let is_complete = fuel.with_at_most(fuel.0 / 2, |fuel| explorer.try_all(fuel));
     if !is_complete {
         explorer.try_scattered(fuel);
     }
     let span = match knowledge.has_own_goals {
         true => knowledge.goals_span,
-        false => survey.opening(knowledge.rules[0].span),
+        false => analysis.first_line(knowledge.rules[0].span),
     };
     let finding = |answers: Answers| {
         let message = match answers.len() {
@@ -50,11 +50,11 @@ pub(super) fn find(survey: &Survey<'_>, fuel: &mut Fuel) -> Vec<Finding> {
     explorer.gaps.into_iter().map(finding).collect()
 }
 
-fn tests(survey: &Survey<'_>) -> FxHashMap<Symbol, Vec<Probe>> {
-    let mut tests: FxHashMap<Symbol, Vec<Probe>> = FxHashMap::default();
-    for rule in &survey.knowledge.rules {
+fn tests(analysis: &Analysis<'_>) -> FxHashMap<Symbol, Vec<ValueTest>> {
+    let mut tests: FxHashMap<Symbol, Vec<ValueTest>> = FxHashMap::default();
+    for rule in &analysis.knowledge.rules {
         let requirement =
-            Translator::new(survey).clause(&survey.knowledge[rule.clause], Wanted::True);
+            Translator::new(analysis).clause(&analysis.knowledge[rule.clause], Wanted::True);
         requirement.each_literal(&mut |literal| {
             if let Subject::Attribute(attribute) = &literal.subject {
                 tests.entry(attribute.name).or_default().push(literal.test);
@@ -65,7 +65,7 @@ fn tests(survey: &Survey<'_>) -> FxHashMap<Symbol, Vec<Probe>> {
 }
 
 /// The answers worth trying, with "no" first, as it is the likeliest to leave nothing.
-pub(super) fn options(question: &Question, tests: &[Probe]) -> Vec<Answer> {
+pub(super) fn options(question: &Question, tests: &[ValueTest]) -> Vec<Answer> {
     let chosen = |values: &[Term]| {
         Answer::Choices(values.iter().map(|&term| (term, Certainty::TRUE)).collect())
     };
@@ -135,10 +135,10 @@ impl Explorer<'_> {
     /// Runs one consultation. `choose` picks each answer, given the question's place and its number
     /// of options.
     fn consult(&mut self, fuel: &mut Fuel, mut choose: impl FnMut(usize, usize) -> usize) {
-        let survey = self.survey;
-        let (mut engine, mut answers) = (survey.engine(fuel), Answers::new());
+        let analysis = self.analysis;
+        let (mut engine, mut answers) = (analysis.engine(fuel), Answers::new());
         loop {
-            let stop = survey.run(&mut engine, fuel);
+            let stop = analysis.run(&mut engine, fuel);
             // A production that halts has dealt with the case.
             if !engine.conclusions().is_empty() || engine.is_halted() {
                 return;
@@ -146,7 +146,7 @@ impl Explorer<'_> {
             match stop {
                 Stop::Question(key) => {
                     let tests = self.tests.get(&key.name).map_or(&[][..], |probes| probes);
-                    let question = survey.knowledge.question_for(&key);
+                    let question = analysis.knowledge.question_for(&key);
                     let mut options =
                         question.map(|question| options(question, tests)).unwrap_or_default();
                     if !fuel.spend(tests.len() + options.len()) || options.is_empty() {
@@ -169,7 +169,7 @@ impl Explorer<'_> {
 
     /// Replays a gap as a user would meet it. In the file's own order of asking, other questions may come up.
     fn as_asked(&self, answers: &Answers, fuel: &mut Fuel) -> Option<Answers> {
-        let knowledge = self.survey.knowledge;
+        let knowledge = self.analysis.knowledge;
         let mut consultation = Consultation::new(knowledge.clone(), Setup::default());
         let steps = (fuel.0 / ENGINE_STEP) as u64;
         let mut budget = Budget { firings: steps, work: steps };

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::Fuel;
+use super::analysis::Analysis;
 use super::solver::Solver;
-use super::survey::Survey;
 use super::translate::{Translator, Wanted};
 use crate::explain::words;
 use crate::knowledge::{Lint, RuleId};
@@ -13,17 +13,17 @@ use crate::term::Bindings;
 
 const FUEL_FOR_A_RULE: Fuel = Fuel(2_000);
 
-pub(super) fn find(survey: &Survey<'_>) -> BTreeMap<RuleId, Diagnostic> {
+pub(super) fn find(analysis: &Analysis<'_>) -> BTreeMap<RuleId, Diagnostic> {
     // `never` rules are skipped, since their conditions are meant not to hold.
     let rules =
-        survey.written_rules().filter(|(_, rule)| rule.is_deduction() || rule.is_production());
-    rules.filter_map(|(id, _)| Some((id, objection(survey, id)?))).collect()
+        analysis.written_rules().filter(|(_, rule)| rule.is_deduction() || rule.is_production());
+    rules.filter_map(|(id, _)| Some((id, warning_for(analysis, id)?))).collect()
 }
 
-fn objection(survey: &Survey<'_>, id: RuleId) -> Option<Diagnostic> {
-    let (knowledge, rule) = (survey.knowledge, &survey.knowledge[id]);
-    let requirement = Translator::new(survey).clause(&knowledge[rule.clause], Wanted::True);
-    let mut solver = Solver::new(survey, requirement);
+fn warning_for(analysis: &Analysis<'_>, id: RuleId) -> Option<Diagnostic> {
+    let (knowledge, rule) = (analysis.knowledge, &analysis.knowledge[id]);
+    let requirement = Translator::new(analysis).clause(&knowledge[rule.clause], Wanted::True);
+    let mut solver = Solver::new(analysis, requirement);
     if !solver.refutes(&mut FUEL_FOR_A_RULE.clone()) {
         return None;
     }
@@ -45,10 +45,10 @@ fn objection(survey: &Survey<'_>, id: RuleId) -> Option<Diagnostic> {
         }
         None => advice.to_owned(),
     };
-    let span = blamed.last().copied().unwrap_or_else(|| survey.opening(rule.span));
+    let span = blamed.last().copied().unwrap_or_else(|| analysis.first_line(rule.span));
     Some(Lint::Impossible.warning(
         span,
-        format!("{} can never fire: {trouble}", survey.this(id)),
+        format!("{} can never fire: {trouble}", analysis.this(id)),
         help,
     ))
 }

@@ -11,10 +11,10 @@ mod impossible;
 mod names;
 mod needless;
 
+mod analysis;
 mod reach;
 mod requirement;
 mod solver;
-mod survey;
 mod translate;
 mod weak;
 
@@ -23,7 +23,7 @@ use std::sync::Arc;
 use crate::knowledge::{Answer, KnowledgeBase};
 use crate::source::Diagnostic;
 use crate::term::Atom;
-use survey::Survey;
+use analysis::Analysis;
 
 type Answers = Vec<(Atom, Answer)>;
 
@@ -66,23 +66,23 @@ pub(crate) fn in_full(knowledge: &Arc<KnowledgeBase>, with_gaps: bool) -> Review
 }
 
 fn review(knowledge: &Arc<KnowledgeBase>, fuel: Fuel, with_gaps: bool) -> Review {
-    let survey = &Survey::of(knowledge);
-    let (mut warnings, meant) = names::undefined(survey);
+    let analysis = &Analysis::of(knowledge);
+    let (mut warnings, meant) = names::undefined(analysis);
 
-    warnings.extend(reach::find(survey, &meant));
-    warnings.extend(weak::find(survey));
+    warnings.extend(reach::find(analysis, &meant));
+    warnings.extend(weak::find(analysis));
     // A rule is reported as useless only once, and is then not used to show that another is useless.
-    let mut useless = impossible::find(survey);
-    useless.extend(duplicates::find(survey, &useless));
+    let mut useless = impossible::find(analysis);
+    useless.extend(duplicates::find(analysis, &useless));
     let (mut comparing, mut clashing, mut exploring) = (fuel, fuel, FUEL_FOR_GAPS);
-    useless.extend(needless::find(survey, &useless, &mut comparing));
+    useless.extend(needless::find(analysis, &useless, &mut comparing));
     warnings.extend(useless.into_values());
 
     let mut findings: Vec<Finding> =
         knowledge.warnings.iter().cloned().chain(warnings).map(Finding::from).collect();
-    findings.extend(clashes::find(survey, &mut clashing));
+    findings.extend(clashes::find(analysis, &mut clashing));
     if with_gaps {
-        findings.extend(gaps::find(survey, &mut exploring));
+        findings.extend(gaps::find(analysis, &mut exploring));
     }
     findings.retain(|finding| !knowledge.allowances.silence(&finding.diagnostic));
     findings.retain(|finding| knowledge.library != Some(finding.diagnostic.span.file));
@@ -114,7 +114,7 @@ impl Fuel {
     }
 
     /// Runs `work` on at most `most` of what is left, so that one hard case cannot take it all.
-    fn ration<T>(&mut self, most: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+    fn with_at_most<T>(&mut self, most: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         let granted = most.min(self.0);
         let mut share = Self(granted);
         let result = work(&mut share);

@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::{Survey, actions, late_readings};
+use super::analysis::{Analysis, actions, late_readings};
 use crate::explain::words;
 use crate::knowledge::{Action, Lint, Question};
 use crate::source::{Diagnostic, Span, closest, count};
@@ -13,25 +13,25 @@ use crate::term::{Atom, Plain, Predicate, Shape, Symbol};
 pub(super) const MAX_SUGGESTIONS: usize = 50;
 
 /// The warnings, and the names that they take the author to have meant.
-pub(super) fn undefined(survey: &Survey<'_>) -> (Vec<Diagnostic>, FxHashSet<Symbol>) {
-    let vocabulary = &survey.knowledge.vocabulary;
+pub(super) fn undefined(analysis: &Analysis<'_>) -> (Vec<Diagnostic>, FxHashSet<Symbol>) {
+    let vocabulary = &analysis.knowledge.vocabulary;
     let mut speller =
-        Speller { survey, defined: FxHashMap::default(), meant: FxHashSet::default() };
+        SpellChecker { analysis, defined: FxHashMap::default(), meant: FxHashSet::default() };
     for &predicate in
         vocabulary.predicates().iter().filter(|&&predicate| vocabulary.usage(predicate).defined)
     {
         speller.defined.entry(predicate.name).or_insert(predicate);
     }
-    let open_ended = open_ended(survey);
+    let open_ended = open_ended(analysis);
     // A fact that a test volunteers is meant to come from the user, so it needs no definition.
-    let scenarios = survey.knowledge.tests.iter().filter_map(|test| test.scenario.as_ref().ok());
+    let scenarios = analysis.knowledge.tests.iter().filter_map(|test| test.scenario.as_ref().ok());
     let told: FxHashSet<Predicate> = scenarios
         .flat_map(|scenario| &scenario.facts)
         .map(|fact| fact.statement.predicate())
         .collect();
     let mut verdicts: FxHashMap<Atom, Option<Diagnostic>> = FxHashMap::default();
     let (mut warnings, mut slips) = (Vec::new(), 0);
-    for (pattern, span) in sought(survey) {
+    for (pattern, span) in sought(analysis) {
         let predicate = pattern.predicate();
         let usage = vocabulary.usage(predicate);
         let value =
@@ -39,7 +39,7 @@ pub(super) fn undefined(survey: &Survey<'_>) -> (Vec<Diagnostic>, FxHashSet<Symb
         let doubtful = match value {
             _ if told.contains(&predicate) => continue,
             // The loader has already warned about this Prolog syntax.
-            _ if survey.knowledge.is_prolog(span) => continue,
+            _ if analysis.knowledge.is_prolog(span) => continue,
             _ if !usage.defined => Atom::any(predicate),
             Some(&value) if usage.attribute && !open_ended.contains(&predicate) => {
                 Atom::any(Predicate { arity: predicate.arity - 1, ..predicate }).with_value(value)
@@ -61,22 +61,22 @@ pub(super) fn undefined(survey: &Survey<'_>) -> (Vec<Diagnostic>, FxHashSet<Symb
 }
 
 /// Every pattern that a condition, an action or a test looks for, with its place in the source.
-fn sought(survey: &Survey<'_>) -> Vec<(Atom, Span)> {
-    let vocabulary = &survey.knowledge.vocabulary;
+fn sought(analysis: &Analysis<'_>) -> Vec<(Atom, Span)> {
+    let vocabulary = &analysis.knowledge.vocabulary;
     let conditions =
-        survey.readings().filter(|reading| vocabulary.key_said_unknown(reading.0).is_none());
+        analysis.readings().filter(|reading| vocabulary.key_said_unknown(reading.0).is_none());
     let mut sought: Vec<(Atom, Span)> =
         conditions.map(|condition| (condition.0.clone(), condition.1.span)).collect();
-    for (_, rule) in survey.written_rules() {
+    for (_, rule) in analysis.written_rules() {
         let retracted = actions(rule).iter().filter_map(|action| match action {
             Action::Retract(computed) => Some(computed.statement.clone()),
             _ => None,
         });
         let patterns = retracted.chain(late_readings(rule));
-        sought.extend(patterns.map(|pattern| (pattern, survey.opening(rule.span))));
+        sought.extend(patterns.map(|pattern| (pattern, analysis.first_line(rule.span))));
     }
     // A test that expects a misspelt value to be absent would pass for ever.
-    let scenarios = survey.knowledge.tests.iter().flat_map(|test| &test.scenario);
+    let scenarios = analysis.knowledge.tests.iter().flat_map(|test| &test.scenario);
     let denials = scenarios
         .flat_map(|scenario| &scenario.expectations)
         .filter(|expectation| !expectation.is_concluded);
@@ -85,28 +85,29 @@ fn sought(survey: &Survey<'_>) -> Vec<(Atom, Span)> {
 }
 
 /// The attributes whose values are data or answers, so that a value which is absent is no slip.
-fn open_ended(survey: &Survey<'_>) -> FxHashSet<Predicate> {
-    let knowledge = survey.knowledge;
-    let facts = knowledge.facts.iter().chain(&survey.today).map(|fact| fact.statement.predicate());
+fn open_ended(analysis: &Analysis<'_>) -> FxHashSet<Predicate> {
+    let knowledge = analysis.knowledge;
+    let facts =
+        knowledge.facts.iter().chain(&analysis.today).map(|fact| fact.statement.predicate());
     let data = facts.filter(|&predicate| !knowledge.vocabulary.usage(predicate).changed);
     let slots = knowledge
         .conclusions
         .iter()
         .filter(|conclusion| !knowledge.rule_of(conclusion.1.0).is_deduction());
-    let others = slots.map(|slot| &slot.0).chain(survey.asked.iter().map(|entry| &entry.0));
+    let others = slots.map(|slot| &slot.0).chain(analysis.asked.iter().map(|entry| &entry.0));
     data.chain(others.map(Atom::predicate)).collect()
 }
 
-struct Speller<'a> {
-    survey: &'a Survey<'a>,
+struct SpellChecker<'a> {
+    analysis: &'a Analysis<'a>,
     /// The first predicate of each name that something defines.
     defined: FxHashMap<Symbol, Predicate>,
     meant: FxHashSet<Symbol>,
 }
 
-impl Speller<'_> {
+impl SpellChecker<'_> {
     fn unknown_name(&mut self, Predicate { name, arity }: Predicate, suggests: bool) -> Diagnostic {
-        let knowledge = self.survey.knowledge;
+        let knowledge = self.analysis.knowledge;
         if let Some(&other) = self.defined.get(&name) {
             self.meant.insert(name);
             let shape = |predicate: Predicate| words::phrase(knowledge, &Atom::any(predicate));
@@ -146,14 +147,14 @@ impl Speller<'_> {
     }
 
     fn unknown_value(&mut self, pattern: &Atom, suggests: bool) -> Option<Diagnostic> {
-        let (survey, (attribute, value)) = (self.survey, pattern.split_value()?);
-        if survey.is_supplied(pattern)
-            || survey.knowledge.vocabulary.attribute_called(value).is_some()
+        let (analysis, (attribute, value)) = (self.analysis, pattern.split_value()?);
+        if analysis.is_supplied(pattern)
+            || analysis.knowledge.vocabulary.attribute_called(value).is_some()
         {
             return None;
         }
         self.meant.insert(pattern.name);
-        let near = suggests.then(|| nearest_value(survey, pattern)).flatten();
+        let near = suggests.then(|| nearest_value(analysis, pattern)).flatten();
         let message = format!("nothing makes `{}` be `{value}`", attribute.name);
         let help = did_you_mean(near.as_deref(), "add a rule that gives it this value");
         Some(Lint::Undefined.warning(Span::default(), message, help))
@@ -161,12 +162,13 @@ impl Speller<'_> {
 }
 
 /// The value of the attribute that the one in `pattern` is most likely a slip for.
-pub(super) fn nearest_value(survey: &Survey<'_>, pattern: &Atom) -> Option<String> {
-    let (knowledge, all) = (survey.knowledge, Atom::any(pattern.predicate()));
+pub(super) fn nearest_value(analysis: &Analysis<'_>, pattern: &Atom) -> Option<String> {
+    let (knowledge, all) = (analysis.knowledge, Atom::any(pattern.predicate()));
     let concluded = knowledge.conclusions.unifying(&all).into_iter().map(|entry| &entry.0);
-    let statements = concluded.chain(survey.given.unifying(&all).into_iter().map(|entry| &entry.0));
+    let statements =
+        concluded.chain(analysis.given.unifying(&all).into_iter().map(|entry| &entry.0));
     let choices =
-        survey.asked.unifying(&all).into_iter().flat_map(|entry| knowledge[entry.1].choices());
+        analysis.asked.unifying(&all).into_iter().flat_map(|entry| knowledge[entry.1].choices());
     let values = statements.filter_map(|statement| statement.arguments.last().copied());
     let values = values.chain(choices.map(|choice| choice.value)).filter(|term| term.is_ground());
     let written = Plain(*pattern.arguments.last()?).to_string();

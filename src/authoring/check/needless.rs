@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fuel;
+use super::analysis::Analysis;
 use super::requirement::Requirement;
 use super::solver::Solver;
-use super::survey::Survey;
 use super::translate::{Translator, Wanted};
 use crate::knowledge::{Certainty, Clause, Direction, Lint, RuleId, Step, StepKind};
 use crate::source::Diagnostic;
@@ -21,22 +21,22 @@ const MAX_RIVALS: usize = 200;
 type Renaming = FxHashMap<Variable, Term>;
 
 pub(super) fn find(
-    survey: &Survey<'_>,
+    analysis: &Analysis<'_>,
     useless: &BTreeMap<RuleId, Diagnostic>,
     fuel: &mut Fuel,
 ) -> BTreeMap<RuleId, Diagnostic> {
-    let knowledge = survey.knowledge;
-    let rules = survey
+    let knowledge = analysis.knowledge;
+    let rules = analysis
         .written_rules()
         .filter(|(id, rule)| rule.is_deduction() && !useless.contains_key(id));
     let rules: Vec<(RuleId, &Clause)> =
         rules.map(|(id, rule)| (id, &knowledge[rule.clause])).collect();
-    let index = index_broad_rules(survey, &rules);
+    let index = index_broad_rules(analysis, &rules);
     let mut warnings = BTreeMap::new();
     // Rules are judged last to first, so that of two equivalent rules the first is kept.
     for &(id, narrow) in rules.iter().rev() {
         let mentioned: Vec<Atom> =
-            survey.patterns_under(&narrow.steps).into_iter().flat_map(keys).collect();
+            analysis.patterns_under(&narrow.steps).into_iter().flat_map(keys).collect();
         let mut tried = FxHashSet::from_iter([id]);
         let mut candidates: Vec<RuleId> = Vec::new();
         for conclusion in keys(&narrow.conclusions[0].statement) {
@@ -52,17 +52,18 @@ pub(super) fn find(
                 && broad
                     .steps
                     .iter()
-                    .flat_map(|step| anchor(survey, step))
+                    .flat_map(|step| required_keys(analysis, step))
                     .all(|keys| keys.iter().any(|atom| mentioned.contains(atom)))
-                && fuel.ration(FUEL_FOR_A_PAIR, |fuel| subsumes(survey, broad, narrow, fuel))
+                && fuel
+                    .with_at_most(FUEL_FOR_A_PAIR, |fuel| subsumes(analysis, broad, narrow, fuel))
         });
         if let Some(broad) = broad {
-            let message = format!("{} adds nothing to {}", survey.this(id), survey.cite(broad));
+            let message = format!("{} adds nothing to {}", analysis.this(id), analysis.cite(broad));
             let help = "whenever this fires, that rule already makes its conclusion certain; \
                         remove this one, or narrow the other";
             warnings.insert(
                 id,
-                Lint::Needless.warning(survey.opening(knowledge[id].span), message, help),
+                Lint::Needless.warning(analysis.first_line(knowledge[id].span), message, help),
             );
         }
         if fuel.is_spent() {
@@ -75,11 +76,12 @@ pub(super) fn find(
 /// Files each rule that could make another needless under what it concludes and its rarest
 /// condition. A narrower rule must mention both, so few pairs are ever compared.
 fn index_broad_rules<'a>(
-    survey: &Survey<'a>,
+    analysis: &Analysis<'a>,
     rules: &[(RuleId, &'a Clause)],
 ) -> FxHashMap<(Atom, Atom), Vec<RuleId>> {
-    let anchors = |clause: &'a Clause| clause.steps.iter().filter_map(|step| anchor(survey, step));
-    let broad: Vec<_> = rules.iter().filter(|rule| is_conclusive(survey, rule.1)).collect();
+    let anchors =
+        |clause: &'a Clause| clause.steps.iter().filter_map(|step| required_keys(analysis, step));
+    let broad: Vec<_> = rules.iter().filter(|rule| is_conclusive(analysis, rule.1)).collect();
     let mut uses: FxHashMap<Atom, usize> = FxHashMap::default();
     broad
         .iter()
@@ -103,8 +105,8 @@ fn index_broad_rules<'a>(
 }
 
 /// Keys, one of which any rule that implies `step` must mention.
-fn anchor<'a>(survey: &Survey<'a>, step: &'a Step) -> Option<Vec<Atom>> {
-    let patterns = survey.patterns_under(std::slice::from_ref(step)).into_iter();
+fn required_keys<'a>(analysis: &Analysis<'a>, step: &'a Step) -> Option<Vec<Atom>> {
+    let patterns = analysis.patterns_under(std::slice::from_ref(step)).into_iter();
     let keys: Vec<Atom> = match step.kind {
         StepKind::Match(_) => patterns.map(narrowest_key).collect(),
         _ => patterns.map(|pattern| Atom::any(pattern.predicate())).collect(),
@@ -121,8 +123,8 @@ fn keys(pattern: &Atom) -> [Atom; 2] {
 }
 
 /// Whether a clause gives certainty, and needs no other rule to get its questions asked.
-fn is_conclusive<'a>(survey: &Survey<'a>, clause: &'a Clause) -> bool {
-    let knowledge = survey.knowledge;
+fn is_conclusive<'a>(analysis: &Analysis<'a>, clause: &'a Clause) -> bool {
+    let knowledge = analysis.knowledge;
     let stands_alone = |pattern: &Atom| {
         let question = knowledge.vocabulary.question_about(pattern).map(|id| &knowledge[id]);
         question.is_none_or(|question| question.key_of(pattern).is_ground())
@@ -130,12 +132,12 @@ fn is_conclusive<'a>(survey: &Survey<'a>, clause: &'a Clause) -> bool {
     };
     clause.conclusions.iter().any(|conclusion| conclusion.certainty.abs() == Certainty::TRUE)
         && clause.direction == Direction::Forward
-        && (survey.patterns_under(&clause.steps).into_iter())
-            .all(|atom| !survey.is_uncertain(atom.predicate()) && stands_alone(atom))
+        && (analysis.patterns_under(&clause.steps).into_iter())
+            .all(|atom| !analysis.is_uncertain(atom.predicate()) && stands_alone(atom))
 }
 
 /// Whether `narrow` cannot hold without `broad` holding too, for the same conclusions.
-fn subsumes(survey: &Survey<'_>, broad: &Clause, narrow: &Clause, fuel: &mut Fuel) -> bool {
+fn subsumes(analysis: &Analysis<'_>, broad: &Clause, narrow: &Clause, fuel: &mut Fuel) -> bool {
     fuel.spend(
         8 * (broad.steps.len() + narrow.steps.len())
             + broad.conclusions.len() * narrow.conclusions.len(),
@@ -155,11 +157,11 @@ fn subsumes(survey: &Survey<'_>, broad: &Clause, narrow: &Clause, fuel: &mut Fue
     for pattern in matched(broad).filter(|atom| !atom.is_ground()) {
         matched(narrow).any(|atom| rename(pattern, atom, &mut renaming));
     }
-    let mut translator = Translator::new(survey);
+    let mut translator = Translator::new(analysis);
     let holds = translator.clause(narrow, Wanted::True);
-    let offset = survey.knowledge[narrow.rule].variables.len() as u32;
+    let offset = analysis.knowledge[narrow.rule].variables.len() as u32;
     let fails = translator.renaming(renaming, offset).clause(broad, Wanted::NotTrue);
-    Solver::new(survey, Requirement::all([holds, fails])).refutes(fuel)
+    Solver::new(analysis, Requirement::all([holds, fails])).refutes(fuel)
 }
 
 fn matched(clause: &Clause) -> impl Iterator<Item = &Atom> {

@@ -3,8 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::analysis::{Analysis, late_readings};
 use super::names::{MAX_SUGGESTIONS, did_you_mean, nearest_value};
-use super::survey::{Survey, late_readings};
 use crate::explain::words;
 use crate::knowledge::{
     ClauseId, Direction, Lint, QuestionId, RuleId, RuleKind, plan, variables_of,
@@ -19,7 +19,7 @@ const MAX_WAYS: usize = 8;
 type Call = (Atom, Vec<bool>);
 
 struct Walk<'a> {
-    survey: &'a Survey<'a>,
+    analysis: &'a Analysis<'a>,
     pending: Vec<Call>,
     calls: FxHashSet<Call>,
     patterns: PatternIndex<()>,
@@ -31,14 +31,14 @@ struct Walk<'a> {
 
 /// Warns of what the goals never reach. `meant` holds the names that misspellings were meant to be;
 /// those are not reported, since mending the spelling would reach them.
-pub(super) fn find(survey: &Survey<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagnostic> {
-    let knowledge = survey.knowledge;
+pub(super) fn find(analysis: &Analysis<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagnostic> {
+    let knowledge = analysis.knowledge;
     // Knowledge with no goal and no production is a library for other files, so nothing is unreachable.
     if knowledge.goals.is_empty() && !knowledge.rules.iter().any(|rule| rule.is_production()) {
         return Vec::new();
     }
     let (pending, calls, patterns, entered, questions) = Default::default();
-    let mut walk = Walk { survey, pending, calls, patterns, entered, questions };
+    let mut walk = Walk { analysis, pending, calls, patterns, entered, questions };
     walk.start_from_goals();
     walk.run();
     let mut warnings = walk.unasked_questions();
@@ -50,7 +50,7 @@ pub(super) fn find(survey: &Survey<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagno
     }
     walk.run();
     let mut unreached =
-        [walk.unreached_questions(), walk.unreached_rules(), walk.idle_descriptions()].concat();
+        [walk.unreached_questions(), walk.unreached_rules(), walk.unused_descriptions()].concat();
     // Only the main file is reported on: a file that it uses may well hold more than it needs.
     unreached.retain(|diagnostic| diagnostic.span.file == FileId::default());
     warnings.extend(unreached);
@@ -59,7 +59,7 @@ pub(super) fn find(survey: &Survey<'_>, meant: &FxHashSet<Symbol>) -> Vec<Diagno
 
 impl Walk<'_> {
     fn start_from_goals(&mut self) {
-        let knowledge = self.survey.knowledge;
+        let knowledge = self.analysis.knowledge;
         for goal in &knowledge.goals {
             self.pending.push((
                 goal.clone(),
@@ -103,12 +103,12 @@ impl Walk<'_> {
     }
 
     fn answer(&mut self, (pattern, bound): Call) {
-        let (survey, knowledge) = (self.survey, self.survey.knowledge);
+        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
         if let Some(key) = knowledge.vocabulary.key_said_unknown(&pattern) {
             let valued = (key.with_any_value(), [&bound[..], &[false]].concat());
             return self.pending.extend([valued, (key, bound)]);
         }
-        let asked = survey.asked.unifying(&pattern);
+        let asked = analysis.asked.unifying(&pattern);
         for &&(_, id) in &asked {
             let has_arguments =
                 bound[..knowledge[id].key.arguments.len()].iter().all(|holds| *holds);
@@ -153,7 +153,7 @@ impl Walk<'_> {
             return;
         }
         ways.push(known.clone());
-        let clause = &self.survey.knowledge[id];
+        let clause = &self.analysis.knowledge[id];
         let order = if known.contains(&true) {
             plan(&clause.steps, known.clone())
         } else {
@@ -175,12 +175,12 @@ impl Walk<'_> {
 
     fn unasked_questions(&self) -> Vec<Diagnostic> {
         let unasked =
-            self.survey.asked.iter().filter(|entry| self.questions.get(&entry.1) == Some(&false));
+            self.analysis.asked.iter().filter(|entry| self.questions.get(&entry.1) == Some(&false));
         let warning = |(_, id): &(Atom, QuestionId)| {
-            let question = &self.survey.knowledge[*id];
+            let question = &self.analysis.knowledge[*id];
             let name = question.key.name;
             Lint::Unbound.warning(
-                self.survey.opening(question.span),
+                self.analysis.first_line(question.span),
                 format!("`{name}` is never asked, since nothing gives its arguments values"),
                 format!("bind them in the goal or in an earlier condition, as in `part(P) and {name}(P)`"),
             )
@@ -190,11 +190,11 @@ impl Walk<'_> {
 
     fn unreached_questions(&self) -> Vec<Diagnostic> {
         let unreached =
-            self.survey.asked.iter().filter(|entry| !self.questions.contains_key(&entry.1));
+            self.analysis.asked.iter().filter(|entry| !self.questions.contains_key(&entry.1));
         let warning = |(_, id): &(Atom, QuestionId)| {
-            let question = &self.survey.knowledge[*id];
+            let question = &self.analysis.knowledge[*id];
             Lint::Unreachable.warning(
-                self.survey.opening(question.span),
+                self.analysis.first_line(question.span),
                 format!("no goal leads to the question `{}`", question.key),
                 "use it in a rule that a goal needs, or remove it",
             )
@@ -203,7 +203,7 @@ impl Walk<'_> {
     }
 
     fn unreached_rules(&self) -> Vec<Diagnostic> {
-        let (survey, knowledge) = (self.survey, self.survey.knowledge);
+        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
         // A decision is spoken of once, at its first line that concludes anything.
         let is_entered = |rule: RuleId| self.entered.contains_key(&knowledge[rule].clause);
         let idle = knowledge
@@ -214,7 +214,7 @@ impl Walk<'_> {
             let mut rules = decision.lines.iter().map(|line| (line.rule, &knowledge[line.rule]));
             rules.find(|(_, rule)| !knowledge[rule.clause].conclusions.is_empty())
         });
-        let unreached = survey.written_rules().chain(lines).filter(|(_, rule)| {
+        let unreached = analysis.written_rules().chain(lines).filter(|(_, rule)| {
             knowledge.has_own_goals
                 && rule.is_deduction()
                 && !self.entered.contains_key(&rule.clause)
@@ -236,25 +236,25 @@ impl Walk<'_> {
                 None => advice,
             };
             let message =
-                format!("no goal leads to {}, which concludes `{statement}`", survey.this(id));
-            Lint::Unreachable.warning(survey.opening(rule.span), message, help)
+                format!("no goal leads to {}, which concludes `{statement}`", analysis.this(id));
+            Lint::Unreachable.warning(analysis.first_line(rule.span), message, help)
         });
         warnings.collect()
     }
 
-    fn idle_descriptions(&self) -> Vec<Diagnostic> {
-        let (survey, knowledge) = (self.survey, self.survey.knowledge);
+    fn unused_descriptions(&self) -> Vec<Diagnostic> {
+        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
         let mut tested = PatternIndex::default();
-        let patterns: FxHashSet<&Atom> = survey.readings().map(|reading| reading.0).collect();
+        let patterns: FxHashSet<&Atom> = analysis.readings().map(|reading| reading.0).collect();
         // Only whether there is a match is read, so the order does not show.
         patterns.into_iter().for_each(|pattern| tested.insert(pattern.clone(), ()));
         let mut warnings = Vec::new();
         for (pattern, description) in knowledge.descriptions.iter() {
             let statement = words::phrase(knowledge, pattern);
-            let (message, help) = if survey.is_supplied(pattern) {
+            let (message, help) = if analysis.is_supplied(pattern) {
                 if !knowledge.has_own_goals
                     || !self.patterns.unifying(pattern).is_empty()
-                    || !survey.given.unifying(pattern).is_empty()
+                    || !analysis.given.unifying(pattern).is_empty()
                     || self.is_concluded_on_the_way(pattern)
                 {
                     continue;
@@ -270,7 +270,7 @@ impl Walk<'_> {
                     let name =
                         || knowledge.vocabulary.nearest_name(pattern.name).map(str::to_owned);
                     let is_known = knowledge.vocabulary.knows(pattern.predicate());
-                    if is_known { nearest_value(survey, pattern) } else { name() }
+                    if is_known { nearest_value(analysis, pattern) } else { name() }
                 });
                 let help = did_you_mean(
                     near.flatten().as_deref(),
@@ -286,7 +286,7 @@ impl Walk<'_> {
 
     /// Whether a rule that is reached for another of its conclusions concludes this too.
     fn is_concluded_on_the_way(&self, pattern: &Atom) -> bool {
-        let rules = self.survey.knowledge.conclusions.unifying(pattern);
+        let rules = self.analysis.knowledge.conclusions.unifying(pattern);
         rules.iter().any(|rule| self.entered.contains_key(&rule.1.0))
     }
 }

@@ -26,7 +26,7 @@ pub(super) enum Requirement {
 #[derive(Clone)]
 pub(super) struct Literal {
     pub subject: Subject,
-    pub test: Probe,
+    pub test: ValueTest,
     /// Whether the subject must pass the test, or must fail it.
     pub passes: bool,
     /// Which of the rule's conditions this comes from.
@@ -45,7 +45,7 @@ pub(super) enum Subject {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Probe {
+pub(super) enum ValueTest {
     Is(Value),
     /// A comparison with a number or a date.
     Compares(Comparison, Term),
@@ -100,21 +100,21 @@ impl Literal {
     pub fn allows(&self, value: Value) -> bool {
         self.passes
             == match (self.test, value) {
-                (Probe::Is(wanted), _) => wanted == value,
-                (Probe::Compares(comparison, limit), Value::Term(term)) => {
+                (ValueTest::Is(wanted), _) => wanted == value,
+                (ValueTest::Compares(comparison, limit), Value::Term(term)) => {
                     comparison.between(term, limit) == Ok(Some(true))
                 }
-                (Probe::Compares(..), _) => false,
+                (ValueTest::Compares(..), _) => false,
             }
     }
 }
 
 /// Enough values of an attribute or variable that any other would pass and fail just the same
 /// `tests` as one of them. The plainest come first.
-pub(super) fn samples(question: Option<&Question>, tests: &[Probe]) -> Vec<Term> {
+pub(super) fn samples(question: Option<&Question>, tests: &[ValueTest]) -> Vec<Term> {
     let named = tests.iter().filter_map(|test| match test {
-        Probe::Is(Value::Term(term)) | Probe::Compares(_, term) => Some(*term),
-        Probe::Is(_) => None,
+        ValueTest::Is(Value::Term(term)) | ValueTest::Compares(_, term) => Some(*term),
+        ValueTest::Is(_) => None,
     });
     let marks = named.clone().filter_map(Term::as_number);
     let dates = named.clone().filter_map(Term::as_date);

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Fuel;
-use super::requirement::{Literal, Probe, Requirement, Subject, Value, samples};
-use super::survey::Survey;
+use super::analysis::Analysis;
+use super::requirement::{Literal, Requirement, Subject, Value, ValueTest, samples};
 use crate::knowledge::Question;
 
 /// What to make of a literal before it is assumed.
@@ -16,7 +16,7 @@ pub(super) enum Treatment {
 }
 
 pub(super) struct Solver<'a> {
-    survey: &'a Survey<'a>,
+    analysis: &'a Analysis<'a>,
     /// The alternatives still to try, the next one last.
     branches: Vec<Branch>,
     /// The conditions that had a part in a conflict.
@@ -34,9 +34,9 @@ struct Branch {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(survey: &'a Survey<'a>, requirement: Requirement) -> Self {
+    pub fn new(analysis: &'a Analysis<'a>, requirement: Requirement) -> Self {
         let branches = vec![Branch { pending: vec![requirement], ..Branch::default() }];
-        Self { survey, branches, blamed: BTreeSet::new(), question: None }
+        Self { analysis, branches, blamed: BTreeSet::new(), question: None }
     }
 
     /// Whether the requirement surely cannot be met.
@@ -88,7 +88,7 @@ impl<'a> Solver<'a> {
                         let involved =
                             branch.assumed.iter().filter(|literal| literal.subject == subject);
                         let telling = involved.filter(|literal| {
-                            literal.passes || !matches!(literal.test, Probe::Is(Value::Unknown))
+                            literal.passes || !matches!(literal.test, ValueTest::Is(Value::Unknown))
                         });
                         self.blamed.extend(telling.filter_map(|literal| literal.condition));
                         self.question = self.question_for(&subject);
@@ -108,7 +108,7 @@ impl<'a> Solver<'a> {
         if let Subject::Statement(_) = subject {
             return [Value::No, Value::Yes, Value::Unknown].into_iter().find(is_allowed);
         }
-        let tests: Vec<Probe> = about.iter().map(|literal| literal.test).collect();
+        let tests: Vec<ValueTest> = about.iter().map(|literal| literal.test).collect();
         let samples = samples(self.question_for(subject), &tests);
         fuel.spend(16 + samples.len() * about.len());
         samples.into_iter().map(Value::Term).chain([Value::Unknown]).find(is_allowed)
@@ -116,6 +116,6 @@ impl<'a> Solver<'a> {
 
     fn question_for(&self, subject: &Subject) -> Option<&'a Question> {
         let Subject::Attribute(attribute) = subject else { return None };
-        self.survey.only_question(&attribute.with_any_value())
+        self.analysis.only_question(&attribute.with_any_value())
     }
 }

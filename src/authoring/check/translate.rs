@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::requirement::{Literal, Probe, Requirement, Subject, Value};
-use super::survey::Survey;
+use super::analysis::Analysis;
+use super::requirement::{Literal, Requirement, Subject, Value, ValueTest};
 use crate::knowledge::{
     Clause, Comparison, Formula, Helper, Negation, QuestionKind, Step, StepKind, Test, variables_of,
 };
@@ -18,7 +18,7 @@ pub(super) enum Wanted {
 }
 
 pub(super) struct Translator<'a> {
-    survey: &'a Survey<'a>,
+    analysis: &'a Analysis<'a>,
     /// Values for the variables of the clause in hand. They are put in once, not followed.
     values: FxHashMap<Variable, Term>,
     /// Added to the clause's other variables, to keep them apart from those of an earlier clause.
@@ -29,9 +29,9 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(survey: &'a Survey<'a>) -> Self {
+    pub fn new(analysis: &'a Analysis<'a>) -> Self {
         Self {
-            survey,
+            analysis,
             values: FxHashMap::default(),
             offset: 0,
             aliases: Vec::new(),
@@ -45,14 +45,14 @@ impl<'a> Translator<'a> {
     }
 
     /// A translator for a clause whose `conclusion` is to be `statement`.
-    pub fn concluding(survey: &'a Survey<'a>, conclusion: &Atom, statement: &Atom) -> Self {
+    pub fn concluding(analysis: &'a Analysis<'a>, conclusion: &Atom, statement: &Atom) -> Self {
         let mut bindings = Bindings::unbound(conclusion.variable_count());
         bindings.match_atom(conclusion, statement);
         let variables = (0..conclusion.variable_count()).map(Variable);
         let values = variables
             .map(|variable| (variable, bindings.value(variable)))
             .filter(|entry| entry.1.is_ground());
-        Self::new(survey).renaming(values.collect(), 0)
+        Self::new(analysis).renaming(values.collect(), 0)
     }
 
     pub fn clause(&mut self, clause: &Clause, wanted: Wanted) -> Requirement {
@@ -71,7 +71,7 @@ impl<'a> Translator<'a> {
                 // When a negation with variables of its own fails, that does not say which instance
                 // is present.
                 let is_general = || {
-                    let patterns = self.survey.patterns_under(std::slice::from_ref(step));
+                    let patterns = self.analysis.patterns_under(std::slice::from_ref(step));
                     let inside =
                         variables_of(patterns.iter().flat_map(|pattern| pattern.arguments.clone()));
                     inside.iter().any(|variable| !step.needs.contains(variable))
@@ -92,15 +92,15 @@ impl<'a> Translator<'a> {
     }
 
     fn pattern(&mut self, written: &Atom, clause: &Clause, wanted: Wanted) -> Option<Requirement> {
-        let knowledge = self.survey.knowledge;
+        let knowledge = self.analysis.knowledge;
         if let Some(helper) = knowledge.helpers.get(&written.name) {
             return helper.purpose.is_none().then(|| self.helper(helper, wanted));
         }
         let pattern = self.instance(written);
         if let Some(key) = knowledge.vocabulary.key_said_unknown(&pattern) {
-            let subject = match self.survey.only_question(&key.with_any_value()) {
+            let subject = match self.analysis.only_question(&key.with_any_value()) {
                 Some(_) => self.attribute_of(&key.with_any_value()).map(Subject::Attribute)?,
-                None => self.survey.only_question(&key).map(|_| Subject::Statement(key))?,
+                None => self.analysis.only_question(&key).map(|_| Subject::Statement(key))?,
             };
             return Some(self.is(subject, Value::Unknown, wanted == Wanted::True));
         }
@@ -110,7 +110,7 @@ impl<'a> Translator<'a> {
             return Some(self.statement(pattern, wanted));
         };
         let subject = Subject::Attribute(attribute.clone());
-        let is_asked = self.survey.only_question(&pattern).is_some();
+        let is_asked = self.analysis.only_question(&pattern).is_some();
         let is_known = self.is(subject.clone(), Value::Unknown, false);
         if value.is_ground() {
             let has_it = self.is(subject, Value::Term(value), wanted == Wanted::True);
@@ -139,10 +139,10 @@ impl<'a> Translator<'a> {
 
     fn not_false(&mut self, written: &Atom, clause: &Clause) -> Option<Requirement> {
         let pattern = self.instance(written);
-        if let Some(helper) = self.survey.knowledge.helpers.get(&written.name) {
+        if let Some(helper) = self.analysis.knowledge.helpers.get(&written.name) {
             // Only for a plain `or` of statements, such as a `not in`.
             let options = helper.branches.iter().map(|&id| {
-                let branch = &self.survey.knowledge[id];
+                let branch = &self.analysis.knowledge[id];
                 match &branch.steps[..] {
                     [Step { kind: StepKind::Match(only), .. }] => self.not_false(only, branch),
                     _ => None,
@@ -150,12 +150,12 @@ impl<'a> Translator<'a> {
             });
             return options.collect::<Option<Vec<_>>>().map(Requirement::any);
         }
-        if self.survey.knowledge.vocabulary.key_said_unknown(&pattern).is_some() {
+        if self.analysis.knowledge.vocabulary.key_said_unknown(&pattern).is_some() {
             return self.pattern(written, clause, Wanted::True);
         }
         Some(match self.attribute_of(&pattern) {
             Some(attribute) => {
-                self.survey.only_question(&pattern)?;
+                self.analysis.only_question(&pattern)?;
                 let is_unknown = self.is(Subject::Attribute(attribute), Value::Unknown, true);
                 Requirement::any([self.pattern(written, clause, Wanted::True)?, is_unknown])
             }
@@ -164,7 +164,7 @@ impl<'a> Translator<'a> {
     }
 
     fn helper(&mut self, helper: &Helper, wanted: Wanted) -> Requirement {
-        let (knowledge, aliases) = (self.survey.knowledge, self.aliases.len());
+        let (knowledge, aliases) = (self.analysis.knowledge, self.aliases.len());
         let quorum = match wanted {
             Wanted::True => helper.quorum,
             _ => helper.branches.len() + 1 - helper.quorum,
@@ -233,7 +233,7 @@ impl<'a> Translator<'a> {
             }
         };
         let comparison = if is_swapped { comparison.mirrored() } else { comparison };
-        Some(self.literal(subject, Probe::Compares(comparison, limit), holds))
+        Some(self.literal(subject, ValueTest::Compares(comparison, limit), holds))
     }
 
     /// The subject for how two variables compare, and whether it has them the other way round.
@@ -245,13 +245,13 @@ impl<'a> Translator<'a> {
 
     /// The attribute that `statement` gives a value to, if that can have only one.
     fn attribute_of(&self, statement: &Atom) -> Option<Atom> {
-        let singles = &self.survey.knowledge.singles;
-        let has_one_value = match self.survey.only_question(statement) {
+        let singles = &self.analysis.knowledge.singles;
+        let has_one_value = match self.analysis.only_question(statement) {
             Some(question) => {
                 !matches!(question.kind, QuestionKind::YesNo | QuestionKind::AnyOf(_))
             }
             None => {
-                !self.survey.is_uncertain(statement.predicate())
+                !self.analysis.is_uncertain(statement.predicate())
                     && singles.unifying(statement).iter().any(|entry| entry.0.subsumes(statement))
             }
         };
@@ -277,10 +277,10 @@ impl<'a> Translator<'a> {
     }
 
     fn is(&self, subject: Subject, value: Value, passes: bool) -> Requirement {
-        self.literal(subject, Probe::Is(value), passes)
+        self.literal(subject, ValueTest::Is(value), passes)
     }
 
-    fn literal(&self, subject: Subject, test: Probe, passes: bool) -> Requirement {
+    fn literal(&self, subject: Subject, test: ValueTest, passes: bool) -> Requirement {
         Requirement::Literal(Literal { subject, test, passes, condition: self.condition })
     }
 }

@@ -2,31 +2,31 @@
 
 use rustc_hash::FxHashMap;
 
-use super::survey::Survey;
+use super::analysis::Analysis;
 use crate::explain::words;
 use crate::knowledge::{Certainty, Clause, ClauseId, Lint, StepKind, variables_of};
 use crate::source::Diagnostic;
 use crate::term::Atom;
 
 /// Upper bounds on certainty. One that is not yet worked out counts as 1, which is always safe.
-struct Ceilings<'a> {
-    survey: &'a Survey<'a>,
+struct UpperBounds<'a> {
+    analysis: &'a Analysis<'a>,
     /// The upper bound for each clause's condition, indexed by clause.
     conditions: Vec<Certainty>,
     patterns: FxHashMap<Atom, Certainty>,
 }
 
-pub(super) fn find(survey: &Survey<'_>) -> Vec<Diagnostic> {
-    let knowledge = survey.knowledge;
+pub(super) fn find(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+    let knowledge = analysis.knowledge;
     let conditions = vec![Certainty::TRUE; knowledge.clauses.len()];
-    let mut ceilings = Ceilings { survey, conditions, patterns: FxHashMap::default() };
+    let mut ceilings = UpperBounds { analysis, conditions, patterns: FxHashMap::default() };
     let mut order: Vec<ClauseId> = knowledge.clause_ids().collect();
     order.sort_by_key(|&clause| knowledge[clause].level);
     for id in order {
         ceilings.conditions[id.0 as usize] = ceilings.of_condition(&knowledge[id]);
     }
     let mut warnings = Vec::new();
-    for (_, rule) in survey.written_rules().filter(|(_, rule)| rule.is_deduction()) {
+    for (_, rule) in analysis.written_rules().filter(|(_, rule)| rule.is_deduction()) {
         // If the rule's condition cannot be true, the fault lies with the rules that conclude the condition.
         if !ceilings.conditions[rule.clause.0 as usize].is_true() {
             continue;
@@ -36,7 +36,7 @@ pub(super) fn find(survey: &Survey<'_>) -> Vec<Diagnostic> {
             if !conclusion.certainty.is_negative() && !most.is_true() {
                 let statement = words::phrase(knowledge, &conclusion.statement);
                 warnings.push(Lint::Weak.warning(
-                    survey.opening(rule.span),
+                    analysis.first_line(rule.span),
                     format!("the evidence for `{statement}` comes to {most} at most, so it is never true"),
                     "a statement is true above 0.2: raise a `cf`, or add another rule for it",
                 ));
@@ -46,7 +46,7 @@ pub(super) fn find(survey: &Survey<'_>) -> Vec<Diagnostic> {
     warnings
 }
 
-impl Ceilings<'_> {
+impl UpperBounds<'_> {
     fn of_condition(&mut self, clause: &Clause) -> Certainty {
         let patterns = clause.steps.iter().filter_map(|step| match &step.kind {
             StepKind::Match(pattern) => Some(pattern),
@@ -56,10 +56,10 @@ impl Ceilings<'_> {
     }
 
     fn of_pattern(&mut self, pattern: &Atom) -> Certainty {
-        if !self.survey.is_uncertain(pattern.predicate()) {
+        if !self.analysis.is_uncertain(pattern.predicate()) {
             return Certainty::TRUE;
         }
-        if let Some(helper) = self.survey.knowledge.helpers.get(&pattern.name) {
+        if let Some(helper) = self.analysis.knowledge.helpers.get(&pattern.name) {
             let branches = helper.branches.iter().map(|clause| self.conditions[clause.0 as usize]);
             return branches.fold(Certainty::UNKNOWN, Certainty::max);
         }
@@ -70,12 +70,13 @@ impl Ceilings<'_> {
     }
 
     fn total(&self, pattern: &Atom) -> Certainty {
-        let (survey, knowledge) = (self.survey, self.survey.knowledge);
-        if !survey.asked.unifying(pattern).is_empty() {
+        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
+        if !analysis.asked.unifying(pattern).is_empty() {
             return Certainty::TRUE;
         }
         let is_asserted = knowledge.vocabulary.usage(pattern.predicate()).changed;
-        let given = survey.given.unifying(pattern).into_iter().map(|entry| (entry.1, is_asserted));
+        let given =
+            analysis.given.unifying(pattern).into_iter().map(|entry| (entry.1, is_asserted));
         let concluded =
             knowledge.conclusions.unifying(pattern).into_iter().map(|&(_, (id, at))| {
                 let (clause, condition) = (&knowledge[id], self.conditions[id.0 as usize]);

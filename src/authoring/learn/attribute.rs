@@ -14,14 +14,15 @@ use crate::source;
 use crate::term::{Date, Number, Plain, Term};
 
 /// The last words of headings under which whole numbers only count the rows.
-const SERIALS: &[&str] = &["id", "index", "row", "rowid", "no", "nr", "number", "serial", "column"];
+const ROW_NUMBER_HEADINGS: &[&str] =
+    &["id", "index", "row", "rowid", "no", "nr", "number", "serial", "column"];
 /// With fewer cases than this, a column whose values all differ is not taken for an identifier.
-const FEWEST_IDENTIFIED: usize = 5;
+const MIN_CASES_FOR_IDENTIFIER: usize = 5;
 const MAX_CHOICES: usize = 1000;
-/// A column of whole numbers may stand for categories if it has at most `FEW_VALUES` distinct values,
-/// and at least `OFTEN` cases for each on average.
-const FEW_VALUES: usize = 8;
-const OFTEN: usize = 3;
+/// A column of whole numbers may stand for categories if it has at most `MAX_CATEGORIES` distinct
+/// values, and at least `MIN_CASES_PER_CATEGORY` cases for each on average.
+const MAX_CATEGORIES: usize = 8;
+const MIN_CASES_PER_CATEGORY: usize = 3;
 
 /// A value, by its place among those of its attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -113,24 +114,25 @@ impl Attribute {
     /// Whether a rule may test for one exact value. On a measurement, such a rule would only memorise cases.
     pub fn has_categories(&self) -> bool {
         let numbers = self.numbers();
-        numbers.len() <= FEW_VALUES.min(self.codes.len() / OFTEN)
+        numbers.len() <= MAX_CATEGORIES.min(self.codes.len() / MIN_CASES_PER_CATEGORY)
             && are_whole(numbers)
             && !matches!(self.kind, Kind::Date(..))
     }
 
     fn identifies(&self, may_identify: bool) -> bool {
         let known = self.codes.iter().flatten().count();
-        let may_identify = may_identify && known >= FEWEST_IDENTIFIED;
+        let may_identify = may_identify && known >= MIN_CASES_FOR_IDENTIFIER;
         match &self.kind {
             Kind::Choice(values) => {
                 values.len() > MAX_CHOICES || may_identify && values.len() * 10 >= known * 9
             }
             Kind::Number(values, _) => {
                 let Column { key, heading, .. } = &self.column;
-                let is_serial = key.rsplit('_').next().is_some_and(|text| SERIALS.contains(&text))
-                    || heading.ends_with("Id")
-                    || heading.ends_with("ID")
-                    || heading.starts_with("Unnamed");
+                let is_serial =
+                    key.rsplit('_').next().is_some_and(|text| ROW_NUMBER_HEADINGS.contains(&text))
+                        || heading.ends_with("Id")
+                        || heading.ends_with("ID")
+                        || heading.starts_with("Unnamed");
                 may_identify && is_serial && values.len() * 10 >= known * 9 && are_whole(values)
             }
             _ => false,
@@ -142,7 +144,7 @@ impl Attribute {
         let numbers = self.numbers();
         matches!(self.kind, Kind::Number(..))
             && numbers.len() == self.codes.len()
-            && numbers.len() >= FEWEST_IDENTIFIED
+            && numbers.len() >= MIN_CASES_FOR_IDENTIFIER
             && self.codes.is_sorted()
             && numbers.windows(2).all(|numbers| numbers[1].as_f64() - numbers[0].as_f64() == 1.0)
     }
@@ -223,7 +225,7 @@ fn choice(cell: &str, has_codes: bool) -> Term {
 }
 
 /// What all the spellings of one value have in common.
-pub(super) fn likeness(value: Term) -> Term {
+pub(super) fn canonical_spelling(value: Term) -> Term {
     if value.as_number().is_some() { value } else { Term::text(&folded(&Plain(value).to_string())) }
 }
 
@@ -237,15 +239,15 @@ pub(super) fn choices(cells: &[Option<&str>]) -> (Vec<Term>, Vec<Option<Code>>) 
     let choice = |cell: &str| choice(cell, has_codes);
     let mut seen = FxHashSet::default();
     let mut values: Vec<Term> = spellings.iter().map(|(spelling, _)| choice(spelling)).collect();
-    values.retain(|term| seen.insert(likeness(*term)));
+    values.retain(|term| seen.insert(canonical_spelling(*term)));
     values.sort_by_cached_key(|term| Plain(*term).to_string().to_lowercase());
     let size = |value: &Term| value.as_number().map_or(f64::INFINITY, Number::as_f64);
     values.sort_by(|a, b| size(a).total_cmp(&size(b)));
     let places: FxHashMap<Term, Code> =
-        values.iter().enumerate().map(|(at, term)| (likeness(*term), Code(at))).collect();
+        values.iter().enumerate().map(|(at, term)| (canonical_spelling(*term), Code(at))).collect();
     let codes: FxHashMap<&str, Code> = spellings
         .iter()
-        .map(|&(spelling, _)| (spelling, places[&likeness(choice(spelling))]))
+        .map(|&(spelling, _)| (spelling, places[&canonical_spelling(choice(spelling))]))
         .collect();
     (values, cells.iter().map(|cell| cell.map(|text| codes[text])).collect())
 }

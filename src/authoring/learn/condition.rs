@@ -51,10 +51,10 @@ pub(super) fn threshold(low: Number, high: Number) -> Number {
     if matches!(high, Number::Whole(_)) && end - start == 1.0 {
         return high;
     }
-    let (middle, leeway) = (start / 2.0 + end / 2.0, end / 10.0 - start / 10.0);
+    let (middle, tolerance) = (start / 2.0 + end / 2.0, end / 10.0 - start / 10.0);
     (0..MAX_DIGITS)
         .filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok())
-        .find(|&figure| (figure - middle).abs() <= leeway && figure > start)
+        .find(|&figure| (figure - middle).abs() <= tolerance && figure > start)
         .and_then(Number::real)
         .unwrap_or(high)
 }

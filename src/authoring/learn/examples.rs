@@ -23,9 +23,9 @@ pub(super) struct Examples {
 
 /// How many of some cases are in each class.
 #[derive(Clone)]
-pub(super) struct Tally(pub Vec<usize>);
+pub(super) struct ClassCounts(pub Vec<usize>);
 
-impl Tally {
+impl ClassCounts {
     pub fn total(&self) -> usize {
         self.0.iter().sum()
     }
@@ -52,15 +52,15 @@ impl Examples {
         self.classes.len()
     }
 
-    pub fn tally(&self, cases: impl IntoIterator<Item = usize>) -> Tally {
+    pub fn tally(&self, cases: impl IntoIterator<Item = usize>) -> ClassCounts {
         let mut tally = vec![0; self.labels.len()];
         cases.into_iter().for_each(|case| tally[self.classes[case].0] += 1);
-        Tally(tally)
+        ClassCounts(tally)
     }
 
     /// Deals the cases into `folds` like cards, a class at a time so that each gets its share.
     /// The shuffle is a fixed one, which keeps a pattern in the table's order out of the folds.
-    pub fn deal(&self, folds: usize) -> Vec<usize> {
+    pub fn stratified_folds(&self, folds: usize) -> Vec<usize> {
         const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
         let shuffled = |case: usize| {
             let mixed = (case as u64 + 1).wrapping_mul(GOLDEN_RATIO);
@@ -74,7 +74,7 @@ impl Examples {
     }
 
     /// What the user should know about how the table was read, or why it is of no use.
-    pub fn vet(&self, task: &Task) -> Result<Vec<String>, String> {
+    pub fn validate(&self, task: &Task) -> Result<Vec<String>, String> {
         let (target, classes) = (excerpt(&task.target.heading), self.labels.len());
         let many = format!(
             "`{target}` has {classes} values in {} cases; rules conclude a class, so group a measurement into bands",

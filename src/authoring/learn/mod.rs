@@ -30,7 +30,7 @@ pub(crate) struct Learnt {
 pub(crate) fn learn(task: &Task, rows: &[TableRow]) -> Result<Learnt, String> {
     let (solved, mut warnings) = task.solved(rows)?;
     let examples = Examples::read(task, &solved);
-    warnings.extend(examples.vet(task)?);
+    warnings.extend(examples.validate(task)?);
     let rules = rules::induce(&examples);
     if rules.is_empty() {
         warnings.push("no column tells the cases apart, so there is only the fallback".to_owned());

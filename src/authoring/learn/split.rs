@@ -2,7 +2,7 @@
 
 use super::attribute::{Code, Kind};
 use super::condition::{Condition, Test, threshold};
-use super::examples::{Class, Examples, Tally};
+use super::examples::{Class, ClassCounts, Examples};
 use crate::term::Number;
 
 /// Gains that are nearer than this are equal.
@@ -39,7 +39,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// The conditions for yes, no and unknown; every case meets exactly one.
-    pub fn branches(&self, cases: &[usize], tally: &Tally) -> Option<[Condition; 3]> {
+    pub fn branches(&self, cases: &[usize], tally: &ClassCounts) -> Option<[Condition; 3]> {
         let splits =
             (0..self.merits.len()).filter_map(|at| best_split_on(self.examples, at, cases, tally));
         let Split { attribute, cut, .. } = splits.reduce(|best, next| {
@@ -77,7 +77,7 @@ fn best_split_on(
     examples: &Examples,
     attribute: usize,
     cases: &[usize],
-    tally: &Tally,
+    tally: &ClassCounts,
 ) -> Option<Split> {
     let column = Some(&examples.attributes[attribute]).filter(|attribute| attribute.is_usable())?;
     let mut known: Vec<(Code, Class)> = cases

@@ -1,7 +1,7 @@
 //! A decision tree, grown until its leaves are pure and then pruned by cost and complexity.
 
 use super::condition::Condition;
-use super::examples::{Class, Examples, Tally};
+use super::examples::{Class, ClassCounts, Examples};
 use super::split::Splitter;
 
 /// The greatest depth of a tree, which also bounds every recursion over one.
@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 128;
 /// The prices to choose from: how many errors a leaf must save to be worth having.
 const LEAF_PRICES: [f64; 7] = [1.0, 1.5, 2.0, 3.0, 5.0, 8.0, 16.0];
 /// With fewer cases than this, the leaf prices are not compared by trial: the result would be chance.
-const FEWEST_FOR_TRIALS: usize = 200;
+const MIN_CASES_FOR_TRIALS: usize = 200;
 const TRIALS: usize = 3;
 /// A leaf that holds this share of a class costs little in pruning, or rare classes would be pruned away.
 const NOTABLE_SHARE: f64 = 0.125;
@@ -25,13 +25,13 @@ pub(super) struct Tree {
     is_notable: bool,
 }
 
-struct Grower<'a> {
+struct TreeBuilder<'a> {
     examples: &'a Examples,
     splitter: Splitter<'a>,
-    whole: Tally,
+    whole: ClassCounts,
 }
 
-impl Grower<'_> {
+impl TreeBuilder<'_> {
     fn grow(&self, cases: &[usize], depth: usize) -> Tree {
         let tally = self.examples.tally(cases.iter().copied());
         let (class, right) = tally.majority();
@@ -60,7 +60,7 @@ impl Tree {
 
     fn grow(examples: &Examples, cases: &[usize]) -> Self {
         let whole = examples.tally(cases.iter().copied());
-        Grower { examples, splitter: Splitter::new(examples, cases), whole }.grow(cases, 0)
+        TreeBuilder { examples, splitter: Splitter::new(examples, cases), whole }.grow(cases, 0)
     }
 
     /// Prunes each subtree that costs no less than a single leaf, and returns the cost of what is
@@ -84,10 +84,10 @@ impl Tree {
 /// The leaf price that gives the fewest errors on held-out cases; a tie goes to the highest price. So
 /// noisy tables get few rules, and exact ones get all that they need.
 fn best_price(examples: &Examples) -> f64 {
-    if examples.len() < FEWEST_FOR_TRIALS {
+    if examples.len() < MIN_CASES_FOR_TRIALS {
         return LEAF_PRICES[0];
     }
-    let fold_of = examples.deal(TRIALS);
+    let fold_of = examples.stratified_folds(TRIALS);
     let mut errors = LEAF_PRICES.map(|price| (price, 0));
     for fold in 0..TRIALS {
         let (kept, given): (Vec<usize>, Vec<usize>) =

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::attribute::likeness;
+use super::attribute::canonical_spelling;
 use super::examples::Examples;
 use super::task::Task;
 use super::{rules, writing};
@@ -30,16 +30,18 @@ pub(super) fn cross_validate(
     }
     let folds = FOLDS.min(rows.len());
     let tried = (ENOUGH_CASES * folds).div_ceil(rows.len()).min(folds);
-    let fold_of = examples.deal(folds);
+    let fold_of = examples.stratified_folds(folds);
     let right_in = |fold: usize| -> Result<usize, String> {
         let (kept, given): (Vec<usize>, Vec<usize>) =
             (0..rows.len()).partition(|&place| fold_of[place] == fold);
         let pick = |cases: &[usize]| cases.iter().map(|&case| rows[case]).collect::<Vec<_>>();
         let conclusions = first_conclusions(task, &pick(&given), &pick(&kept))?;
-        let truths = kept.iter().map(|&place| likeness(examples.labels[examples.classes[place].0]));
+        let truths = kept
+            .iter()
+            .map(|&place| canonical_spelling(examples.labels[examples.classes[place].0]));
         Ok(truths
             .zip(conclusions)
-            .filter(|&(truth, term)| term.map(likeness) == Some(truth))
+            .filter(|&(truth, term)| term.map(canonical_spelling) == Some(truth))
             .count())
     };
     let right: Vec<Result<usize, String>> = (0..tried).into_par_iter().map(right_in).collect();

@@ -14,10 +14,10 @@ use crate::term::{Plain, Term};
 
 const WIDTH: usize = 100;
 /// The lowest certainty given to a learnt rule, since evidence of 0.2 or less concludes nothing.
-const WEAKEST: f64 = 0.21;
-const STRONGEST: f64 = 0.99;
+const MIN_CERTAINTY: f64 = 0.21;
+const MAX_CERTAINTY: f64 = 0.99;
 /// The highest certainty given to the fallback rule, which is a guess however common its class.
-const STRONGEST_GUESS: f64 = 0.5;
+const MAX_FALLBACK_CERTAINTY: f64 = 0.5;
 const UNREACHED: &str = "# check: allow unreachable";
 
 pub(super) fn knowledge(task: &Task, examples: &Examples, rules: &[Rule], summary: &str) -> String {
@@ -133,7 +133,7 @@ fn deduction(name: &str, rule: &Rule, task: &Task, examples: &Examples) -> Strin
         filled(pieces, "    "),
         task.target.key,
         quoting::value(examples.labels[rule.class.0]),
-        certainty(rule.confidence(), STRONGEST),
+        certainty(rule.confidence(), MAX_CERTAINTY),
         rule.right(),
         count(rule.covered(), "case"),
     )
@@ -147,13 +147,13 @@ fn fallback(name: &str, task: &Task, examples: &Examples) -> String {
         "rule {name}:\n  when count(Value for {key} is Value) = 0\n  do assert {key} is {} cf {}\n  \
          because \"No other rule applies, and this is the commonest value: {cases} of {}.\"",
         quoting::value(examples.labels[class.0]),
-        certainty(cases as f64 / examples.len() as f64, STRONGEST_GUESS),
+        certainty(cases as f64 / examples.len() as f64, MAX_FALLBACK_CERTAINTY),
         count(examples.len(), "case"),
     )
 }
 
 fn certainty(rate: f64, strongest: f64) -> f64 {
-    (rate.clamp(WEAKEST, strongest) * 100.0).round() / 100.0
+    (rate.clamp(MIN_CERTAINTY, strongest) * 100.0).round() / 100.0
 }
 
 /// A condition, in the pieces between which a line may break.

@@ -113,7 +113,7 @@ fn suppose(now: &Consultation, assignments: &str) -> Outcome {
         Stop::Paused => {
             Some("The rules ran for too long, so I stopped short of the result.".to_owned())
         }
-        _ => outcome::trouble(&then),
+        _ => outcome::stop_message(&then),
     };
     let mut rows = match trouble {
         Some(trouble) => vec![Row::new(0, Mark::Failed, trouble)],

@@ -39,7 +39,7 @@ pub(super) fn render(document: &Document<'_>) -> String {
     }
     parts.extend((!document.proofs.is_empty()).then(|| element("h2", "", "Reasoning")));
     parts.extend(document.proofs.iter().map(|explanation| tree("proof", &explanation.rows)));
-    parts.push(element("footer", "note", &document.colophon()));
+    parts.push(element("footer", "note", &document.footer()));
     parts.join("\n") + "\n</main>\n</html>\n"
 }
 

@@ -30,7 +30,7 @@ pub(super) fn render(document: &Document<'_>) -> String {
     for proof in &document.proofs {
         blocks.extend([escape(&proof.title), list(&proof.rows)]);
     }
-    blocks.push(escape(&document.colophon()));
+    blocks.push(escape(&document.footer()));
     let blocks = blocks.iter().map(|block| block.trim_end()).filter(|text| !text.is_empty());
     blocks.collect::<Vec<_>>().join("\n\n") + "\n"
 }

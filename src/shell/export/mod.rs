@@ -102,7 +102,7 @@ impl<'a> Document<'a> {
         self.consultation.knowledge().about.as_deref()
     }
 
-    fn colophon(&self) -> String {
+    fn footer(&self) -> String {
         let (file, version) = (self.engine().knowledge().file_name(), env!("CARGO_PKG_VERSION"));
         format!("Written by wherefore {version} from {file}.")
     }

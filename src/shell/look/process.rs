@@ -18,7 +18,8 @@ use crate::knowledge::CommandLine;
 
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 /// The first and the longest interval between polls of a command. Most commands finish at once.
-const POLLS: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(10));
+const POLL_INTERVALS: (Duration, Duration) =
+    (Duration::from_micros(200), Duration::from_millis(10));
 
 /// Why a command gave nothing to read.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -126,7 +127,7 @@ impl Process {
 
     /// The command's result, unless it is still running after `wait`.
     pub fn finish(&mut self, wait: Duration) -> Option<Result<Output, Failure>> {
-        let (began, mut pause) = (Instant::now(), POLLS.0);
+        let (began, mut pause) = (Instant::now(), POLL_INTERVALS.0);
         loop {
             if self.status.is_none() {
                 self.status = self.child.try_wait().ok().flatten();
@@ -162,7 +163,7 @@ impl Process {
                 _ if began.elapsed() >= wait => return None,
                 _ => thread::sleep(pause),
             }
-            pause = (pause * 3 / 2).min(POLLS.1);
+            pause = (pause * 3 / 2).min(POLL_INTERVALS.1);
         }
     }
 }
@@ -176,7 +177,7 @@ impl Drop for Process {
             // A process stuck on a dead disk cannot be killed, so the wait for it is limited.
             let began = Instant::now();
             while matches!(self.child.try_wait(), Ok(None)) && began.elapsed() < PATIENCE {
-                thread::sleep(POLLS.0);
+                thread::sleep(POLL_INTERVALS.0);
             }
         }
     }

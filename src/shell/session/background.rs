@@ -12,7 +12,7 @@ use crate::shell::Reply;
 /// The worker's stack is as large as the main thread's, which the limits on nesting assume.
 const STACK_BYTES: usize = 8 << 20;
 /// A reply that comes this soon is given at once.
-const MOMENT: Duration = Duration::from_millis(30);
+const IMMEDIATE_REPLY_WAIT: Duration = Duration::from_millis(30);
 
 pub(super) struct Background {
     command: &'static str,
@@ -27,7 +27,7 @@ impl Session {
     ) -> Result<Reply, String> {
         if !self.options.works_in_slices() {
             let reply = work(&self.consultation);
-            return self.take_in(reply);
+            return self.keep_test_run(reply);
         }
         let (copy, (sender, reply)) = (self.consultation.clone(), mpsc::channel());
         let worker = thread::Builder::new()
@@ -35,10 +35,10 @@ impl Session {
             .spawn(move || _ = sender.send(work(&copy)));
         worker.map_err(|cause| format!("`{command}` could not be started: {cause}"))?;
         self.background = Some(Background { command, reply });
-        self.await_background(MOMENT).map_or(Ok(Reply::default()), |(_, reply)| reply)
+        self.await_background(IMMEDIATE_REPLY_WAIT).map_or(Ok(Reply::default()), |(_, reply)| reply)
     }
 
-    fn take_in(&mut self, mut reply: Result<Reply, String>) -> Result<Reply, String> {
+    fn keep_test_run(&mut self, mut reply: Result<Reply, String>) -> Result<Reply, String> {
         if let Some(run) = reply.as_mut().ok().and_then(|reply| reply.tests.take()) {
             self.tests = Some(run);
         }
@@ -62,7 +62,7 @@ impl Session {
                 Err("the command ended with no reply".to_owned())
             }
         };
-        Some((self.background.take()?.command, self.take_in(reply)))
+        Some((self.background.take()?.command, self.keep_test_run(reply)))
     }
 
     /// Stops waiting for the background command. Its thread still runs to the end of its budget.

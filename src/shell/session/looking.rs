@@ -37,7 +37,7 @@ impl Session {
         match self.looker.advance(&self.consultation, &self.origin, wait) {
             Progress::Running => return,
             Progress::Seen(entry) => {
-                return self.carry_on(|consultation| consultation.record(entry));
+                return self.continue_with(|consultation| consultation.record(entry));
             }
             Progress::NeedsLeave(command) => {
                 self.leave_request =
@@ -47,7 +47,7 @@ impl Session {
                 let is_given =
                     self.consultation.pending().is_some_and(|key| self.looker.given.contains(key));
                 if self.consultation.is_only_to_be_seen() && !is_given {
-                    return self.carry_on(Consultation::pass_over);
+                    return self.continue_with(Consultation::pass_over);
                 }
             }
         }
@@ -70,7 +70,7 @@ impl Session {
     ) -> Result<Reply, String> {
         let (word, knowledge) = (request.read(line)?, self.knowledge().clone());
         let stored = self.looker.take_answer(request, word, &knowledge, &self.origin);
-        self.carry_on(|_| ());
+        self.continue_with(|_| ());
         Ok(match stored {
             Ok(()) => Reply::default(),
             Err(cause) => Reply::text(format!(

@@ -174,7 +174,7 @@ impl Session {
     }
 
     /// As [`Self::revise`], for what follows from the last thing that the user said.
-    pub(super) fn carry_on(&mut self, change: impl FnOnce(&mut Consultation)) {
+    pub(super) fn continue_with(&mut self, change: impl FnOnce(&mut Consultation)) {
         self.stepper.aim(self.consultation.engine(), self.consultation.engine().fired());
         change(&mut self.consultation);
         self.keep_saved();

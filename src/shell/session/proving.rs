@@ -41,7 +41,7 @@ impl Session {
     }
 
     /// Does one slice of the search, and gives the reply if that ends it.
-    pub fn prove_on(&mut self) -> Option<Reply> {
+    pub fn advance_proof(&mut self) -> Option<Reply> {
         let (proving, started) = (self.proving.as_mut()?, Instant::now());
         let outcome = proving.search.advance();
         proving.spent += started.elapsed();

@@ -41,7 +41,7 @@ impl ConsultationScreen {
                 Err(fault) => self.show_error(&sentence(&fault)),
             }
         } else if self.session.proof_progress().is_some() {
-            let reply = self.session.prove_on();
+            let reply = self.session.advance_proof();
             self.show_proof(reply);
         } else if self.session.has_look_to_try() {
             self.session.look(POLL_TIMEOUT);

@@ -14,7 +14,7 @@ use crate::term::{Atom, Date, PatternIndex, Predicate};
 
 use super::Fuel;
 
-pub(super) struct Survey<'a> {
+pub(super) struct Analysis<'a> {
     pub knowledge: &'a Arc<KnowledgeBase>,
     /// What facts and actions put in working memory, and how surely.
     pub given: PatternIndex<Certainty>,
@@ -26,7 +26,7 @@ pub(super) struct Survey<'a> {
     uncertain: FxHashSet<Predicate>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Analysis<'a> {
     pub fn of(knowledge: &'a Arc<KnowledgeBase>) -> Self {
         let (mut given, mut asked) = (PatternIndex::default(), PatternIndex::default());
         knowledge
@@ -118,7 +118,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The first line of a statement, which is enough to point at.
-    pub fn opening(&self, span: Span) -> Span {
+    pub fn first_line(&self, span: Span) -> Span {
         let line = self.knowledge.sources.text(span).lines().next().unwrap_or_default();
         Span { end: span.start + line.trim_end().len() as u32, ..span }
     }

@@ -14,13 +14,13 @@ const MAX_SAMPLES: usize = 64;
 /// A clause that concludes or asserts a statement, with the formulas that its action computes first.
 pub(super) type Cause<'a> = (ClauseId, &'a [(Variable, Formula)]);
 
-pub(super) struct Survey<'a> {
+pub(super) struct RuleIndex<'a> {
     knowledge: &'a KnowledgeBase,
     /// What speaks for a statement, and what speaks against it or retracts it.
-    pub makers: PatternIndex<Cause<'a>>,
-    pub breakers: PatternIndex<Cause<'a>>,
+    pub supporters: PatternIndex<Cause<'a>>,
+    pub opposers: PatternIndex<Cause<'a>>,
     /// The predicates that an answer could affect.
-    pub movable: FxHashSet<Predicate>,
+    pub affected_by_answers: FxHashSet<Predicate>,
     readers: FxHashMap<Predicate, Vec<ClauseId>>,
     today: Option<Date>,
 }
@@ -49,16 +49,18 @@ fn effects(knowledge: &KnowledgeBase, id: ClauseId) -> Vec<(&Atom, bool, Cause<'
     effects
 }
 
-impl<'a> Survey<'a> {
+impl<'a> RuleIndex<'a> {
     pub fn of(knowledge: &'a KnowledgeBase, today: Option<Date>) -> Self {
-        let (makers, breakers, movable, readers) = Default::default();
-        let mut survey = Self { knowledge, makers, breakers, movable, readers, today };
+        let (supporters, opposers, affected_by_answers, readers) = Default::default();
+        let mut rule_index =
+            Self { knowledge, supporters, opposers, affected_by_answers, readers, today };
         for id in knowledge.clause_ids() {
             for pattern in knowledge[id].steps.iter().filter_map(Step::pattern) {
-                survey.readers.entry(pattern.predicate()).or_default().push(id);
+                rule_index.readers.entry(pattern.predicate()).or_default().push(id);
             }
             for (statement, is_for, cause) in effects(knowledge, id) {
-                let index = if is_for { &mut survey.makers } else { &mut survey.breakers };
+                let index =
+                    if is_for { &mut rule_index.supporters } else { &mut rule_index.opposers };
                 index.insert(statement.clone(), cause);
             }
         }
@@ -66,9 +68,11 @@ impl<'a> Survey<'a> {
         let asked = questions.flat_map(|question| {
             [question.statements(&question.key), Question::unanswerable(&question.key)]
         });
-        survey.movable =
-            survey.downstream(asked.map(|atom| atom.predicate()), |_| true).into_iter().collect();
-        survey
+        rule_index.affected_by_answers = rule_index
+            .downstream(asked.map(|atom| atom.predicate()), |_| true)
+            .into_iter()
+            .collect();
+        rule_index
     }
 
     /// `sources`, and then what follows from them through the statements that `passes` allows.
@@ -96,7 +100,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The constants that a value of `predicate` may be compared with, nearest rules first.
-    fn landmarks(&self, predicate: Predicate) -> Vec<Term> {
+    fn compared_constants(&self, predicate: Predicate) -> Vec<Term> {
         let carriers = self.downstream([predicate], |atom| !atom.is_ground());
         let clauses = carriers.iter().flat_map(|&predicate| self.readers_of(predicate));
         let terms = clauses.flat_map(|clause| &self.knowledge[clause].steps).flat_map(|step| {
@@ -129,7 +133,7 @@ impl<'a> Survey<'a> {
 
     /// The answers worth trying for `key`, other than `unknown`, likeliest first.
     pub fn options(&self, question: &Question, key: &Atom, said: Option<&Answer>) -> Vec<Answer> {
-        let landmarks = || self.landmarks(question.statements(key).predicate());
+        let compared_constants = || self.compared_constants(question.statements(key).predicate());
         let values = match question.kind {
             QuestionKind::YesNo | QuestionKind::AnyOf(_) => {
                 return [Certainty::TRUE, Certainty::FALSE].map(Answer::YesNo).into();
@@ -139,7 +143,7 @@ impl<'a> Survey<'a> {
                 return choices.iter().map(|choice| sure(choice.value)).collect();
             }
             QuestionKind::Text => {
-                let texts: Vec<Term> = landmarks()
+                let texts: Vec<Term> = compared_constants()
                     .into_iter()
                     .map(|mark| Term::text(&Plain(mark).to_string()))
                     .collect();
@@ -147,13 +151,16 @@ impl<'a> Survey<'a> {
             }
             QuestionKind::Date { range, .. } => {
                 let ends = range.into_iter().flat_map(|(first, last)| [first, last]);
-                dates(&landmarks(), self.today.into_iter().chain(ends))
+                dates(&compared_constants(), self.today.into_iter().chain(ends))
                     .into_iter()
                     .map(Term::date)
                     .collect()
             }
             QuestionKind::Number { range, .. } => {
-                let marks = landmarks().into_iter().filter_map(Term::as_number).map(Number::as_f64);
+                let marks = compared_constants()
+                    .into_iter()
+                    .filter_map(Term::as_number)
+                    .map(Number::as_f64);
                 let range = range.map(|(low, high)| (low.as_f64(), high.as_f64()));
                 samples(marks.collect(), range).into_iter().filter_map(number).collect()
             }
@@ -196,11 +203,11 @@ fn samples(mut marks: Vec<f64>, range: Option<(f64, f64)>) -> Vec<f64> {
 }
 
 /// Days on and beside each date that matters, and so many periods from it as the rules mention.
-fn dates(landmarks: &[Term], others: impl Iterator<Item = Date>) -> Vec<Date> {
+fn dates(compared_constants: &[Term], others: impl Iterator<Item = Date>) -> Vec<Date> {
     let anchors: Vec<Date> =
-        landmarks.iter().filter_map(|mark| mark.as_date()).chain(others).collect();
+        compared_constants.iter().filter_map(|mark| mark.as_date()).chain(others).collect();
     let counts: Vec<i64> =
-        landmarks.iter().filter_map(|mark| mark.as_small_whole()).chain([1]).collect();
+        compared_constants.iter().filter_map(|mark| mark.as_small_whole()).chain([1]).collect();
     let mut marks = anchors.clone();
     for period in [Period::Year, Period::Day, Period::Month, Period::Week] {
         for (anchor, count) in
