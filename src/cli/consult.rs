@@ -53,7 +53,7 @@ pub(super) fn consult(arguments: &Consult) -> Result<Exit, Failure> {
         return plain(&launcher, opening);
     }
     launcher.options.slice = tui::SLICE;
-    let appearance = Appearance::load(arguments.theme.as_deref())?;
+    let appearance = Appearance::load(arguments.theme.as_deref()).map_err(Failure::Theme)?;
     let session = opening.map(|opening| open(&launcher, &opening)).transpose()?;
     tui::run(App::new(launcher, session, appearance))?;
     Ok(Exit::Done)

@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 use crate::knowledge::{self, KnowledgeBase, LoadFailure, Origin};
 use crate::shell::report::Status;
+use crate::shell::themes::ThemeError;
 use crate::source::{self, printable};
 use arguments::{Arguments, Command};
 
@@ -30,6 +31,8 @@ enum Failure {
     Input(String),
     #[error("{0}")]
     Knowledge(LoadFailure),
+    #[error(transparent)]
+    Theme(ThemeError),
     #[error(transparent)]
     Io(#[from] io::Error),
 }

@@ -1,7 +1,7 @@
 //! Finds the file of a theme: among the user's own, or built in.
 
-use std::fs;
 use std::path::PathBuf;
+use std::{fs, io};
 
 use super::home;
 use super::toml_file::suggestion;
@@ -16,6 +16,18 @@ pub(crate) struct ThemeFile {
     pub path: Option<PathBuf>,
     pub text: String,
     pub format: Format,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ThemeError {
+    #[error("there is no theme `{name}`; {suggestion}")]
+    NotFound { name: String, suggestion: String },
+    #[error("cannot read {}: {cause}", path.display())]
+    Unreadable { path: PathBuf, cause: io::Error },
+    #[error("it is a theme's name in double quotes")]
+    ParentIsNotAName,
+    #[error("`{0}` would inherit from itself")]
+    InheritsItself(String),
 }
 
 /// The built-in themes, then the user's own.
@@ -40,15 +52,16 @@ pub(crate) fn theme_places(name: &str) -> impl Iterator<Item = PathBuf> {
 }
 
 /// The theme of this name in the user's `themes` folder, or at this path, or built in.
-pub(crate) fn find_theme(name: &str) -> Result<ThemeFile, String> {
+pub(crate) fn find_theme(name: &str) -> Result<ThemeFile, ThemeError> {
     match theme_places(name).find(|path| path.is_file()) {
         Some(path) => {
             let (text, format) = read_text(&path)
-                .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+                .map_err(|cause| ThemeError::Unreadable { path: path.clone(), cause })?;
             Ok(ThemeFile { path: Some(path), text, format })
         }
-        None => built_in_theme(name).ok_or_else(|| {
-            format!("there is no theme `{name}`; {}", suggestion(name, &theme_names()))
+        None => built_in_theme(name).ok_or_else(|| ThemeError::NotFound {
+            name: name.to_owned(),
+            suggestion: suggestion(name, &theme_names()),
         }),
     }
 }

@@ -61,7 +61,7 @@ impl App {
                     self.report_mistakes();
                 }
             }
-            Err(fault) => self.show_error(fault),
+            Err(error) => self.show_error(error.to_string()),
         }
     }
 

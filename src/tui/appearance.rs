@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::keys::Keymap;
 use super::theme::Theme;
 use crate::shell::settings::Settings;
-use crate::shell::themes::DEFAULT_THEME;
+use crate::shell::themes::{DEFAULT_THEME, ThemeError};
 
 #[derive(Clone, Default)]
 pub(crate) struct Appearance {
@@ -26,7 +26,7 @@ pub(crate) struct Appearance {
 
 impl Appearance {
     /// Reads the settings and the theme. Fails only if `chosen_theme` does not exist.
-    pub fn load(chosen_theme: Option<&str>) -> Result<Self, String> {
+    pub fn load(chosen_theme: Option<&str>) -> Result<Self, ThemeError> {
         let mut mistakes = Vec::new();
         let settings = Settings::load(&mut mistakes);
         let name = chosen_theme.or(settings.theme.as_deref());

@@ -2,27 +2,46 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 use std::{env, io};
 
 /// The editors to try in turn when neither `$VISUAL` nor `$EDITOR` is set.
 const DEFAULTS: &[&str] = if cfg!(windows) { &["notepad"] } else { &["editor", "nano", "vi"] };
 
+#[derive(Debug, thiserror::Error)]
+pub(super) enum EditorError {
+    #[error("no editor was found; set $VISUAL or $EDITOR")]
+    NotFound,
+    #[error("cannot read ${variable}: {cause}")]
+    BadQuoting { variable: &'static str, cause: shell_words::ParseError },
+    #[error("${variable} names no program")]
+    NoProgram { variable: &'static str },
+    #[error("cannot start `{program}`, which ${variable} names: {cause}")]
+    CannotStart { program: String, variable: &'static str, cause: io::Error },
+    #[error("`{program}` ended with {status}")]
+    Failed { program: String, status: ExitStatus },
+}
+
 /// Runs the editor and waits for it. The caller must have let go of the terminal.
-pub(super) fn edit(path: &Path, line: usize) -> Result<(), String> {
+pub(super) fn edit(path: &Path, line: usize) -> Result<(), EditorError> {
     let chosen = ["VISUAL", "EDITOR"].into_iter().find_map(|variable| {
         Some((variable, env::var(variable).ok().filter(|text| !text.trim().is_empty())?))
     });
     let Some((variable, value)) = chosen else {
-        let mut outcomes = DEFAULTS.iter().map(|program| run(program, &[], path, line));
-        let outcome = outcomes.find_map(Result::ok);
-        return outcome
-            .unwrap_or_else(|| Err("no editor was found; set $VISUAL or $EDITOR".into()));
+        let started = DEFAULTS
+            .iter()
+            .find_map(|program| Some((program, run(program, &[], path, line).ok()?)));
+        let (program, status) = started.ok_or(EditorError::NotFound)?;
+        return check_status(program, status);
     };
-    let words = split(&value).map_err(|cause| format!("cannot read ${variable}: {cause}"))?;
-    let (program, options) = words.split_first().ok_or(format!("${variable} names no program"))?;
-    run(program, options, path, line)
-        .map_err(|cause| format!("cannot start `{program}`, which ${variable} names: {cause}"))?
+    let words = split(&value).map_err(|cause| EditorError::BadQuoting { variable, cause })?;
+    let (program, options) = words.split_first().ok_or(EditorError::NoProgram { variable })?;
+    let status = run(program, options, path, line).map_err(|cause| EditorError::CannotStart {
+        program: program.clone(),
+        variable,
+        cause,
+    })?;
+    check_status(program, status)
 }
 
 /// Splits an editor variable into words. A path to a file is kept whole, since it is often
@@ -35,16 +54,16 @@ fn split(value: &str) -> Result<Vec<String>, shell_words::ParseError> {
     }
 }
 
-/// Runs `program`. The outer error is a failure to start it, and the inner one a bad exit status.
-fn run(
-    program: &str,
-    options: &[String],
-    path: &Path,
-    line: usize,
-) -> io::Result<Result<(), String>> {
-    let status =
-        Command::new(program).args(options).args(arguments(program, path, line)).status()?;
-    Ok(if status.success() { Ok(()) } else { Err(format!("`{program}` ended with {status}")) })
+fn run(program: &str, options: &[String], path: &Path, line: usize) -> io::Result<ExitStatus> {
+    Command::new(program).args(options).args(arguments(program, path, line)).status()
+}
+
+fn check_status(program: &str, status: ExitStatus) -> Result<(), EditorError> {
+    if status.success() {
+        Ok(())
+    } else {
+        Err(EditorError::Failed { program: program.to_owned(), status })
+    }
 }
 
 fn arguments(program: &str, path: &Path, line: usize) -> Vec<OsString> {
@@ -95,7 +114,10 @@ mod tests {
 
     #[test]
     fn a_failure_is_reported() {
-        let outcome = run("false", &[], Path::new("a.kb"), 1).unwrap();
-        assert_eq!(outcome.unwrap_err(), "`false` ended with exit status: 1");
+        let status = run("false", &[], Path::new("a.kb"), 1).unwrap();
+        assert_eq!(
+            check_status("false", status).unwrap_err().to_string(),
+            "`false` ended with exit status: 1"
+        );
     }
 }

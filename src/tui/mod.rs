@@ -91,7 +91,7 @@ fn event_loop(app: &mut App) -> io::Result<Option<i32>> {
                                 events.ignoring_keyboard_signals(|| external::edit(&path, line))
                             })?;
                             app.reload();
-                            outcome.unwrap_or_else(|error| app.show_error(error));
+                            outcome.unwrap_or_else(|error| app.show_error(error.to_string()));
                         }
                     }
                 }

@@ -7,7 +7,7 @@ use ratatui::style::{Color, Modifier, Style};
 use toml::{Table, Value};
 
 use crate::explain::Mark;
-use crate::shell::themes::{self, DEFAULT_THEME, ThemeFile};
+use crate::shell::themes::{self, DEFAULT_THEME, ThemeError, ThemeFile};
 use crate::shell::toml_file;
 use crate::source::{excerpt, listed};
 
@@ -80,7 +80,7 @@ impl Theme {
         name: &str,
         places: &mut Vec<PathBuf>,
         mistakes: &mut Vec<String>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, ThemeError> {
         places.extend(themes::theme_places(name));
         let (mut layers, mut paths) = (Vec::new(), Vec::new());
         let mut next = Some(themes::find_theme(name)?);
@@ -109,10 +109,7 @@ impl Theme {
 
     pub(super) fn apply(&mut self, file: &str, table: Table, mistakes: &mut Vec<String>) {
         for (key, value) in table {
-            let style = value
-                .as_str()
-                .ok_or_else(|| "is a style in double quotes, such as \"cyan bold\"".to_owned())
-                .and_then(style);
+            let style = value.as_str().ok_or(StyleError::NotText).and_then(style);
             match (ROLES.iter().position(|role| *role == key), style) {
                 (Some(role), Ok(style)) => self.0[role] = style,
                 (Some(_), Err(fault)) => mistakes.push(format!("{file}: `{key}` {fault}")),
@@ -134,33 +131,41 @@ impl Theme {
 
 /// The file of the theme that `inherits` names. If that is one of its own `descendants`, the
 /// built-in theme is meant: a user's `dark.toml` may inherit from the built-in `dark`.
-fn inherited(parent: &Value, descendants: &[PathBuf]) -> Result<ThemeFile, String> {
-    let name = parent.as_str().ok_or("it is a theme's name in double quotes")?;
+fn inherited(parent: &Value, descendants: &[PathBuf]) -> Result<ThemeFile, ThemeError> {
+    let name = parent.as_str().ok_or(ThemeError::ParentIsNotAName)?;
     let file = themes::find_theme(name)?;
     if file.path.as_ref().is_some_and(|path| descendants.contains(path)) {
         return themes::built_in_theme(name)
-            .ok_or_else(|| format!("`{name}` would inherit from itself"));
+            .ok_or_else(|| ThemeError::InheritsItself(name.to_owned()));
     }
     Ok(file)
 }
 
+/// Why a value in a theme is not a style. Each message follows the name of the value's key.
+#[derive(Debug, thiserror::Error)]
+enum StyleError {
+    #[error("is a style in double quotes, such as \"cyan bold\"")]
+    NotText,
+    #[error("needs a colour after `on`")]
+    NoBackground,
+    #[error(
+        "has `{}`, which is not a colour such as red, 208 or #ff8800, nor {}",
+        excerpt(.0),
+        listed(EFFECTS.map(|(name, _)| name), "or")
+    )]
+    UnknownWord(String),
+}
+
 /// Parses `FOREGROUND on BACKGROUND EFFECT…`, of which any part may be left out.
-fn style(written: &str) -> Result<Style, String> {
-    let colour = |word: &str| {
-        word.parse::<Color>().map_err(|_| {
-            format!(
-                "has `{}`, which is not a colour such as red, 208 or #ff8800, nor {}",
-                excerpt(word),
-                listed(EFFECTS.map(|entry| entry.0), "or")
-            )
-        })
-    };
+fn style(written: &str) -> Result<Style, StyleError> {
+    let colour =
+        |word: &str| word.parse::<Color>().map_err(|_| StyleError::UnknownWord(word.to_owned()));
     let (mut style, mut words) = (Style::new(), written.split_whitespace());
     while let Some(word) = words.next() {
         style = match EFFECTS.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)) {
             Some((_, effect)) => style.add_modifier(*effect),
             None if word == "on" => {
-                style.bg(colour(words.next().ok_or("needs a colour after `on`")?)?)
+                style.bg(colour(words.next().ok_or(StyleError::NoBackground)?)?)
             }
             None => style.fg(colour(word)?),
         };

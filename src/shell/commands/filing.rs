@@ -112,6 +112,6 @@ pub(super) fn theme(_: &mut Session, name: &str) -> Outcome {
             listed(themes::theme_names(), "and")
         )));
     }
-    themes::find_theme(name)?;
+    themes::find_theme(name).map_err(|error| error.to_string())?;
     Ok(Reply { effect: Effect::Theme(name.to_owned()), ..Reply::default() })
 }
