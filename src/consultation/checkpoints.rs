@@ -13,8 +13,15 @@ const MAX_KEPT: usize = 16;
 #[derive(Clone, Default)]
 pub(super) struct Checkpoints {
     pub is_on: bool,
-    /// The checkpoints, oldest first, each with the number of answers given before it.
-    all: Vec<Arc<(usize, Engine, Transcript)>>,
+    /// Oldest first.
+    all: Vec<Arc<Checkpoint>>,
+}
+
+struct Checkpoint {
+    /// How many answers had been given.
+    answers: usize,
+    engine: Engine,
+    transcript: Transcript,
 }
 
 impl Checkpoints {
@@ -27,9 +34,10 @@ impl Checkpoints {
                 .filter(|entry| matches!(entry, TranscriptEntry::Answered(..)))
                 .count()
         };
-        if self.is_on && self.all.last().is_none_or(|last| answers() >= last.0 + INTERVAL) {
+        if self.is_on && self.all.last().is_none_or(|last| answers() >= last.answers + INTERVAL) {
             engine.share();
-            self.all.push((answers(), engine.clone(), transcript.clone()).into());
+            let (engine, transcript) = (engine.clone(), transcript.clone());
+            self.all.push(Checkpoint { answers: answers(), engine, transcript }.into());
         }
         if self.all.len() > MAX_KEPT + 1 {
             self.all.remove(1);
@@ -40,12 +48,12 @@ impl Checkpoints {
     pub fn latest(&self, answers: usize) -> Option<(Engine, Transcript)> {
         self.all
             .iter()
-            .rfind(|checkpoint| checkpoint.0 <= answers)
-            .map(|checkpoint| (checkpoint.1.clone(), checkpoint.2.clone()))
+            .rfind(|checkpoint| checkpoint.answers <= answers)
+            .map(|checkpoint| (checkpoint.engine.clone(), checkpoint.transcript.clone()))
     }
 
     /// Drops the checkpoints taken after more than `answers` answers, or all of them unless `begins_alike`.
     pub fn keep_up_to(&mut self, answers: usize, begins_alike: bool) {
-        self.all.retain(|checkpoint| begins_alike && checkpoint.0 <= answers);
+        self.all.retain(|checkpoint| begins_alike && checkpoint.answers <= answers);
     }
 }

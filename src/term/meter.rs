@@ -17,6 +17,7 @@ pub(crate) fn charge(steps: usize) {
 }
 
 /// The steps that this thread has spent on terms since it last asked.
+#[inline]
 pub(crate) fn take_steps() -> u64 {
     STEPS.take()
 }

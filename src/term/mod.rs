@@ -64,10 +64,11 @@ const PAYLOAD: u64 = (1 << PAYLOAD_BITS) - 1;
 /// The 15 tags after this one are for decimals with 1 to 15 places.
 const SHORT_DECIMAL: u64 = 0x7FF0;
 const LONG_DECIMAL: u64 = 0xFFF7;
-const INTERVAL: u64 = 0xFFF8;
-const SMALL_WHOLE: u64 = 0xFFF9;
-const LARGE_WHOLE: u64 = 0xFFFA;
-const NAME: u64 = 0xFFFB;
+const SMALL_WHOLE: u64 = 0xFFF8;
+const LARGE_WHOLE: u64 = 0xFFF9;
+const NAME: u64 = 0xFFFA;
+/// The tags are in order of how much a join has to allow for, so that one comparison tells a kind.
+const INTERVAL: u64 = 0xFFFB;
 const COMPOUND: u64 = 0xFFFC;
 const VARIABLE: u64 = 0xFFFD;
 const WILD: u64 = 0xFFFE;
@@ -101,10 +102,7 @@ impl Term {
     pub fn number(number: Number) -> Self {
         match number {
             Number::Real(real) => Self(real.to_bits()),
-            Number::Whole(whole) if sign_extended(whole as u64) == whole => {
-                Self::tagged(SMALL_WHOLE, whole as u64)
-            }
-            Number::Whole(whole) => Self::tagged(LARGE_WHOLE, store::intern_whole(whole).into()),
+            Number::Whole(whole) => Self::whole(whole),
             Number::Decimal(decimal) => match (decimal.scale(), decimal.mantissa()) {
                 (places @ 1..=15, digits) if i128::from(sign_extended(digits as u64)) == digits => {
                     Self::tagged(SHORT_DECIMAL + u64::from(places), digits as u64)
@@ -114,8 +112,12 @@ impl Term {
         }
     }
 
+    #[inline]
     pub fn whole(whole: i64) -> Self {
-        Self::number(Number::Whole(whole))
+        match sign_extended(whole as u64) == whole {
+            true => Self::tagged(SMALL_WHOLE, whole as u64),
+            false => Self::tagged(LARGE_WHOLE, store::intern_whole(whole).into()),
+        }
     }
 
     /// An interval whose ends meet is that value.
@@ -164,6 +166,7 @@ impl Term {
         (self.tag() == VARIABLE).then_some(Variable(self.0 as u32))
     }
 
+    #[inline]
     pub fn as_compound(self) -> Option<&'static Compound> {
         (self.tag() == COMPOUND).then(|| store::compound(self.0 as u32))
     }
@@ -207,6 +210,7 @@ impl Term {
     }
 
     /// One more than the highest variable in the term.
+    #[inline]
     pub fn variable_count(self) -> u32 {
         match self.tag() {
             VARIABLE => self.0 as u32 + 1,
@@ -215,14 +219,17 @@ impl Term {
         }
     }
 
+    #[inline]
     pub fn is_ground(self) -> bool {
         self.variable_count() == 0
     }
 
+    #[inline]
     pub fn has_wild(self) -> bool {
         self == Self::WILD || self.as_compound().is_some_and(|compound| compound.has_wild)
     }
 
+    #[inline]
     pub fn has_interval(self) -> bool {
         self.tag() == INTERVAL || self.as_compound().is_some_and(|compound| compound.has_interval)
     }
@@ -230,7 +237,8 @@ impl Term {
     /// Whether this is one definite value, which only an equal term can match.
     #[inline]
     pub fn is_definite(self) -> bool {
-        self.tag() < COMPOUND || self.is_ground() && !self.has_wild()
+        self.0 < COMPOUND << PAYLOAD_BITS
+            || self.as_compound().is_some_and(|parts| parts.variable_count == 0 && !parts.has_wild)
     }
 
     /// This value if it is definite, and otherwise the wild one, which stands for any.
@@ -242,10 +250,11 @@ impl Term {
     /// Whether this is a name or a number.
     #[inline]
     pub fn is_atomic(self) -> bool {
-        self.tag() < COMPOUND && self.tag() != INTERVAL
+        self.0 < INTERVAL << PAYLOAD_BITS
     }
 
     /// How far compounds nest. The length of a list does not count.
+    #[inline]
     pub fn depth(self) -> u32 {
         self.as_compound().map_or(0, |compound| compound.depth)
     }

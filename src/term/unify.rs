@@ -14,17 +14,18 @@ impl Bindings {
     }
 
     /// As [`Self::unbound`], in the room that these already have.
+    #[inline]
     pub fn reset(&mut self, count: u32) {
-        if self.len() < count {
+        if self.len() != count {
             self.0.resize(count as usize, Term::WILD);
         }
-        self.0.truncate(count as usize);
-        (0..)
-            .zip(&mut self.0[..])
-            .for_each(|(number, slot)| *slot = Term::variable(Variable(number)));
+        for (number, slot) in self.0.iter_mut().enumerate() {
+            *slot = Term::variable(Variable(number as u32));
+        }
     }
 
     /// As `clone_from`, but quick.
+    #[inline]
     pub fn copy_from(&mut self, other: &Self) {
         if self.len() == other.len() {
             self.0.iter_mut().zip(&other.0).for_each(|(ours, theirs)| *ours = *theirs);
@@ -33,10 +34,15 @@ impl Bindings {
         }
     }
 
-    /// What a variable's slot holds, which may be or contain other variables.
+    /// What each variable's slot holds, which may be or contain other variables.
     #[inline]
-    pub fn slot(&self, variable: Variable) -> Term {
-        self.0[variable.index()]
+    pub fn slots(&self) -> &[Term] {
+        &self.0
+    }
+
+    #[inline]
+    pub fn slots_mut(&mut self) -> &mut [Term] {
+        &mut self.0
     }
 
     pub fn len(&self) -> u32 {
@@ -88,6 +94,14 @@ impl Bindings {
 
     /// The same for two rows of terms, as far as the shorter goes.
     pub fn match_terms(&mut self, ours: &[Term], theirs: &[Term]) -> bool {
+        // Names and numbers have nothing to rename.
+        if theirs.iter().all(|term| term.is_atomic()) {
+            return ours.iter().zip(theirs).all(|(&ours, &theirs)| {
+                let ours = self.walk(ours);
+                ours.as_variable().map(|variable| self.set(variable, theirs)).is_some()
+                    || self.unify(theirs, ours)
+            });
+        }
         let offset = self.len();
         let fresh = |variable: u32| Term::variable(Variable(offset + variable));
         let count = theirs.iter().map(|term| term.variable_count()).max().unwrap_or(0);

@@ -15,8 +15,16 @@ pub(super) struct Seed {
     pub(super) fact: (BeliefId, TimeTag),
     pub(super) production: u32,
     pub(super) step: u32,
-    /// If its join has been run before: the last match that was kept then, and how many were kept.
-    pub(super) progress: Option<Box<(Standing, usize)>>,
+    /// Set if its join has been run before.
+    pub(super) progress: Option<Box<Progress>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Progress {
+    /// The worst match that was kept then.
+    pub last: Standing,
+    /// How many to keep the next time.
+    pub quota: usize,
 }
 
 pub(super) type Standing = (Priority, Rank);

@@ -10,22 +10,22 @@ mod activation;
 mod productions;
 mod select;
 mod strategy;
+mod update;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 
 use super::limits::Resource;
-use super::matcher::{Join, Matcher, Read, Reader, Site, Suspicion, Token, View};
-use super::memory::{BeliefId, Change, Kind, Strength, TimeTag};
+use super::matcher::{Join, Matcher, Read, Site, Suspicion, Token, View};
+use super::memory::{BeliefId, Kind, TimeTag};
 use crate::knowledge::{ClauseId, Strategy};
 use crate::term::{Arguments, Number};
 pub(super) use activation::Activation;
 use activation::{Fired, Seed, stands};
-use productions::{Production, Productions};
+use productions::Productions;
 use strategy::{Priority, Ranking};
 
 const STEPS_TO_ACTIVATE: u64 = 3;
@@ -82,99 +82,9 @@ impl Agenda {
         }
     }
 
-    /// Takes in the changes since the engine was last quiet.
-    pub fn update(&mut self, matcher: &Matcher) -> Result<(), Overrun> {
-        let (productions, memory) = (self.productions.clone(), &matcher.memory);
-        if productions.all.is_empty() {
-            return Ok(());
-        }
-        if let Some((mut activation, clock)) = self.last.take() {
-            if self.holds(matcher, &mut activation) {
-                let fired = Fired { facts: activation.facts.clone(), clock };
-                self.fired[activation.production as usize]
-                    .insert(activation.token.identity(&matcher.knowledge), fired);
-            }
-            self.spare.push(activation);
-        }
-        let mut reviews: SmallVec<[(u32, Site, BeliefId); 4]> = SmallVec::new();
-        // Many rows inside a negation may bear on the same matches, which need one look.
-        let mut seen = FxHashSet::default();
-        let mut is_new = |site: Site, belief, is_review: bool| {
-            site.is_seed()
-                || memory.uncommitted().len() < 8
-                || seen.insert((site, is_review, matcher.shared_values(site, belief)))
-        };
-        for &Change { belief, bounds: old, tag } in memory.uncommitted() {
-            let (new, record) = (memory.bounds(belief), &memory[belief]);
-            let is_new_fact = new.is_true() && (record.tag != tag || !old.is_true());
-            let mut outcome = Ok(());
-            productions.sites.each(belief.table, memory.tuple(belief), |(number, site)| {
-                let production = &productions.all[number as usize];
-                let is_fact = site.is_seed() && production.places[site.step as usize].is_some();
-                if is_fact && production.is_lazy {
-                    if is_new_fact && production.is_linked(matcher) {
-                        self.sow(matcher, production, (number, site.step), (belief, record.tag));
-                    }
-                } else if self.updated_at.is_some() && (old, tag) != (new, record.tag) {
-                    if !is_fact
-                        && outcome.is_ok()
-                        && !self.fired[number as usize].is_empty()
-                        && is_new(site, belief, false)
-                    {
-                        outcome = self.release(matcher, number, site, belief).map(|is_renewed| {
-                            reviews.extend(is_renewed.then_some((number, site, belief)))
-                        });
-                    }
-                    let may_start = if site.is_negated {
-                        new.is_weaker_than(old)
-                    } else {
-                        is_new_fact || !is_fact && old.is_weaker_than(new)
-                    };
-                    reviews.extend(
-                        (may_start && is_new(site, belief, true)).then_some((number, site, belief)),
-                    );
-                }
-            });
-            outcome?;
-        }
-        for (number, site, belief) in reviews {
-            if productions.all[number as usize].is_linked(matcher)
-                && self.aim(matcher, site, belief, View::TRUE)
-            {
-                self.activate_all(matcher, number)?;
-            }
-        }
-        if self.updated_at.replace(memory.clock).is_none() {
-            for (number, production) in
-                (0..).zip(&productions.all).filter(|(_, production)| !production.is_lazy)
-            {
-                self.join.prepare(matcher, production.clause, View::TRUE);
-                self.activate_all(matcher, number)?;
-            }
-        }
-        Ok(())
-    }
-
     /// Whether it has taken in the changes up to this time tag.
     pub fn has_seen(&self, tag: Option<TimeTag>) -> bool {
         self.updated_at.is_some() && tag <= self.updated_at
-    }
-
-    fn sow(
-        &mut self,
-        matcher: &Matcher,
-        rule: &Production,
-        (production, step): (u32, u32),
-        fact: (BeliefId, TimeTag),
-    ) {
-        while self.seeds.peek().is_some_and(|seed| !stands(matcher, seed.fact)) {
-            self.seeds.pop();
-        }
-        let best_possible = (
-            rule.priority.unwrap_or(Priority::HIGHEST),
-            self.ranking.ceiling(rule.rule, rule.conditions, fact.1),
-        );
-        self.seeds.push(Seed { best_possible, fact, production, step, progress: None });
     }
 
     fn aim(&mut self, matcher: &Matcher, site: Site, belief: BeliefId, view: View) -> bool {
@@ -196,44 +106,6 @@ impl Agenda {
             () if !self.join.is_finished() => Err(Overrun(Resource::Work, self.join.token.clause)),
             () => Ok(()),
         }
-    }
-
-    /// Lets the matches that a row bears on fire again, if they have stopped holding or have had all
-    /// the branches of an `or` replaced. Says whether any of them holds now.
-    fn release(
-        &mut self,
-        matcher: &Matcher,
-        number: u32,
-        site: Site,
-        belief: BeliefId,
-    ) -> Result<bool, Overrun> {
-        if !self.aim(matcher, site, belief, View::Past(Strength::True)) {
-            return Ok(false);
-        }
-        let mut is_renewed = false;
-        self.start(matcher);
-        while self.join.advance(matcher) {
-            let (token, fired) = (&self.join.token, &mut self.fired[number as usize]);
-            let identity = token.identity(&matcher.knowledge);
-            let is_replaced = |fired: &Fired| {
-                let mut brackets = token
-                    .premises
-                    .iter()
-                    .filter(|premise| matches!(premise.read, Read::Bracket(_)));
-                brackets.any(|premise| {
-                    Reader::new(matcher, u64::MAX).tag_of(token, premise, Ord::min)
-                        > Some(fired.clock)
-                })
-            };
-            if fired
-                .get(&identity)
-                .is_some_and(|fired| !token.bounds.is_true() || is_replaced(fired))
-            {
-                fired.remove(&identity);
-                is_renewed |= token.bounds.is_true();
-            }
-        }
-        self.check(0).map(|()| is_renewed)
     }
 
     /// Puts every match of the prepared join on the agenda.
@@ -323,15 +195,9 @@ impl Agenda {
         // The row of an aggregate's result has no time tag to tell it from a later one in its place.
         let has_results = token.premises.iter().all(|premise| match premise.read {
             Read::Belief(id) if matcher.memory.kind(id) == Kind::Result => {
-                let site = Site {
-                    root: token.clause,
-                    clause: token.clause,
-                    step: premise.step,
-                    is_negated: false,
-                };
-                matcher.reading(site).is_some_and(|(_, pattern)| {
-                    matcher.memory.tuple(id).starts_with(&token.conclusion(pattern).arguments)
-                })
+                let mut key = Vec::new();
+                token.fill(&matcher.program.step(token.clause, premise.step).pattern, &mut key);
+                matcher.memory.tuple(id).starts_with(&key)
             }
             _ => true,
         });

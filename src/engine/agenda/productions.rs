@@ -10,6 +10,8 @@ pub(super) struct Productions {
     pub all: Vec<Production>,
     /// Each site, with the place of its production.
     pub sites: Triggers<(u32, Site)>,
+    /// Whether all are monotonic, so that only a new fact is of any interest.
+    pub are_monotonic: bool,
 }
 
 pub(super) struct Production {
@@ -46,7 +48,7 @@ impl Productions {
                     .for_each(|(table, pattern)| sites.add(table, pattern, (number, site)));
             });
         }
-        Self { all, sites }
+        Self { are_monotonic: all.iter().all(|production| production.is_monotonic), all, sites }
     }
 }
 
@@ -72,7 +74,7 @@ impl Production {
             let step = &clause.steps[number as usize];
             let is_given =
                 |variables: Vec<_>| variables.iter().all(|variable| bound.contains(variable));
-            match (&step.kind, matcher.program.access(rule.clause, number)) {
+            match (&step.kind, matcher.program.step(rule.clause, number).access) {
                 (StepKind::Match(pattern), Access::Table { table, .. }) => {
                     production.places[number as usize] = Some(0);
                     // A later condition must not keep a test from its warning.
@@ -103,7 +105,7 @@ impl Production {
         {
             *place = Some(production.tables.len());
             production.in_first += usize::from(clause.steps[number as usize].condition == Some(0));
-            if let Access::Table { table, .. } = matcher.program.access(rule.clause, number) {
+            if let Access::Table { table, .. } = matcher.program.step(rule.clause, number).access {
                 production.tables.push(table);
             }
         }

@@ -1,6 +1,6 @@
 //! Conflict resolution: grows the seeds that could win, and takes the best match.
 
-use super::activation::{Activation, Facts, Seed, stands};
+use super::activation::{Activation, Facts, Progress, Seed, stands};
 use super::strategy::{Ceiling, Ranking};
 use super::{Agenda, Overrun, strategy};
 use crate::engine::matcher::{Matcher, Read, Site, Token, View};
@@ -11,6 +11,8 @@ use smallvec::SmallVec;
 /// The agenda holds only the best few matches of each new fact. When those run out the join is run
 /// again with a quota this many times larger, so a fact needs only a few runs in all.
 const GROWTH_FACTOR: usize = 64;
+/// Keeping a match costs about so many steps of a join. So after a long join the quota is larger still.
+const STEPS_TO_KEEP: u64 = 8;
 
 impl Agenda {
     /// Takes the match that is to fire next. It must then be [fired](Self::note_firing) or [put back](Self::put_back).
@@ -79,10 +81,8 @@ impl Agenda {
         {
             return Ok(());
         }
-        let (quota, last_taken) = (
-            seed.progress.as_ref().map_or(1, |progress| progress.1 * GROWTH_FACTOR),
-            seed.progress.take(),
-        );
+        let (last_taken, start) = (seed.progress.take(), self.join.report.steps);
+        let quota = last_taken.as_ref().map_or(1, |progress| progress.quota);
         // Once there is a full quota, the last of it is the worst, and a further match has to beat that.
         let (mut best, mut is_full, mut has_more) =
             (SmallVec::<[Box<Activation>; 2]>::new(), false, false);
@@ -110,7 +110,7 @@ impl Agenda {
             }
             let mut found = next.take().unwrap_or_else(|| self.blank(number));
             let is_left = self.measure(matcher, &mut found, seed.fact.1)
-                && last_taken.as_ref().is_none_or(|taken| found.order.0 < taken.0);
+                && last_taken.as_ref().is_none_or(|taken| found.order.0 < taken.last);
             let is_outdone = is_left && is_full && found.order.0 <= best[quota - 1].order.0;
             has_more |= is_outdone;
             if !is_left || is_outdone {
@@ -129,7 +129,9 @@ impl Agenda {
         has_more |= best.len() > quota && self.trim(&mut best, quota);
         if let Some(last) = best.last_mut().filter(|_| has_more) {
             seed.best_possible = (last.order.0.0, Ceiling::of(&last.order.0.1));
-            seed.progress = Some((last.order.0.clone(), quota).into());
+            let affordable = (self.join.report.steps - start) / STEPS_TO_KEEP;
+            let quota = (quota * GROWTH_FACTOR).max(affordable as usize);
+            seed.progress = Some(Progress { last: last.order.0.clone(), quota }.into());
             last.continuation = Some(seed);
         }
         best.into_iter().for_each(|activation| self.ready.push(activation));

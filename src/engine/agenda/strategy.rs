@@ -92,7 +92,7 @@ impl Criterion {
             Self::Chance(seed) => {
                 rank.push(scramble(rustc_hash::FxBuildHasher.hash_one((seed, contender))))
             }
-            Self::Position => tags().for_each(|tag| rank.push(tag)),
+            Self::Position => rank.extend(tags()),
             Self::Recency => {
                 rank.extend(tags());
                 rank[start..].sort_unstable_by(|a, b| b.cmp(a));

@@ -148,8 +148,10 @@ impl Engine {
         let (place, mut reader, mut best) =
             (*conclusion as usize, Reader::new(matcher, self.network.limits.work), None::<Token>);
         let join = reader.query(*clause, View::POSSIBLE);
-        let witnessed =
-            matcher.program.heads(*clause)[place].witnessed.iter().zip(matcher.memory.witness(id));
+        let witnessed = matcher.program.clause(*clause).heads[place]
+            .witnessed
+            .iter()
+            .zip(matcher.memory.witness(id));
         witnessed.for_each(|(&variable, &value)| join.expect_value(variable, value));
         reader.each_concluding(place, &self.statement(id), |token| {
             if token.bounds.is_true()

@@ -6,6 +6,7 @@
 //! the deductions, the agenda, the search for a question and every explanation.
 
 mod calls;
+mod compile;
 mod filters;
 mod join;
 mod plan;
@@ -19,7 +20,9 @@ pub(super) use calls::{CallId, ConsumerId, Origin};
 pub(crate) use filters::outcomes;
 pub(super) use join::{Join, Suspicion, View};
 pub(super) use plan::may_fault;
-pub(super) use program::{Access, AggregateInfo, Unstored, is_bracket, table_of};
+pub(super) use program::{
+    Access, AggregateInfo, ClauseInfo, Head, Program, Unstored, is_bracket, table_of,
+};
 pub(super) use query::{Member, Reader};
 pub(super) use state::Matcher;
 pub(crate) use token::Token;

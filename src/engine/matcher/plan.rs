@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::program::{Access, Program};
+use super::program::{Access, Program, Variables};
 use crate::engine::memory::{Columns, Memory};
 use crate::knowledge::{self, ClauseId, KnowledgeBase, Step, StepKind, Test};
 use crate::term::{Bindings, Term, Variable};
@@ -21,9 +21,6 @@ pub(in crate::engine) struct Plan {
     pub written: Vec<u32>,
     pub order: Vec<u32>,
 }
-
-/// A set of a rule's first 64 variables.
-type Variables = u64;
 
 /// All that a plan depends on, besides the statistics.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -64,6 +61,7 @@ struct Candidate<'a> {
 
 impl PlanCache {
     /// Puts the plan for `request` into `slot`, which often has it already.
+    #[inline]
     pub fn fetch(
         &mut self,
         planner: &Planner,
@@ -71,7 +69,7 @@ impl PlanCache {
         bindings: &Bindings,
         slot: &mut Option<Arc<Plan>>,
     ) {
-        if planner.knowledge.rule_of(request.clause).variables.len() > Variables::BITS as usize {
+        if planner.program.clause(request.clause).variable_count > Variables::BITS {
             return *slot = planner.plan(Request { guarded_from: None, ..request }, bindings);
         }
         if std::mem::replace(&mut self.epoch, planner.memory.epoch) != self.epoch {
@@ -141,7 +139,7 @@ impl Planner<'_> {
             let variables = step.variables().iter().fold(0, |set, variable| set | 1 << variable.0);
             let is_match = matches!(step.kind, StepKind::Match(_));
             let needs = if is_match { 0 } else { variables & bound };
-            let access = self.program.access(request.clause, number);
+            let access = self.program.step(request.clause, number).access;
             candidates.push(Candidate { number, step, access, variables, needs, follows: guards });
             is_guarding |= number == guarded_from;
             guards |= u32::from(is_guarding && may_fault(step)) << (candidates.len() - 1);
@@ -153,7 +151,7 @@ impl Planner<'_> {
     /// A wild value lets later steps pass unread, so it too makes the order matter.
     fn is_movable(&self, clause: ClauseId, number: u32) -> bool {
         let (knowledge, step) = (self.knowledge, &self.knowledge[clause].steps[number as usize]);
-        match (self.program.access(clause, number), &step.kind) {
+        match (self.program.step(clause, number).access, &step.kind) {
             (Access::Test, _) => true,
             _ if step.grows
                 || knowledge
@@ -171,7 +169,7 @@ impl Planner<'_> {
                 .branches
                 .iter()
                 .all(|&branch| !self.program.clause(branch).has_calls),
-            (Access::Bracket | Access::Aggregate(_), _) => false,
+            (Access::Bracket | Access::Aggregate(..), _) => false,
         }
     }
 

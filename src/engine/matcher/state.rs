@@ -5,7 +5,8 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::calls::{Calls, Origin};
-use super::program::{Access, Program, entry};
+use super::compile::compile;
+use super::program::{Access, Program, entry, only};
 use super::triggers::Site;
 use crate::engine::bounds::Bounds;
 use crate::engine::memory::{BeliefId, Memory, TableId};
@@ -23,7 +24,7 @@ pub(in crate::engine) struct Matcher {
 impl Matcher {
     pub fn new(knowledge: Arc<KnowledgeBase>) -> Self {
         let mut memory = Memory::default();
-        let program = Program::of(&knowledge, &mut memory).into();
+        let program = compile(&knowledge, &mut memory).into();
         Self { knowledge, program, memory, calls: Calls::default() }
     }
 
@@ -43,9 +44,9 @@ impl Matcher {
 
     /// The table that a site reads, and the pattern that its rows must match.
     #[inline]
-    pub fn reading(&self, site: Site) -> Option<(TableId, &Atom)> {
-        let step = &self.knowledge[site.clause].steps[site.step as usize];
-        self.program.reading(self.program.access(site.clause, site.step), step)
+    pub fn reading(&self, site: Site) -> Option<(TableId, &[Term])> {
+        let step = self.program.step(site.clause, site.step);
+        Some((step.table()?, &step.pattern))
     }
 
     /// The value of a formula in an action or a priority, where an attribute is read as it stands now.
@@ -74,11 +75,9 @@ impl Matcher {
     pub fn shared_values(&self, site: Site, row: BeliefId) -> Arguments {
         let local = self.program.clause(site.root).local;
         let is_local = |argument: &Term| {
-            argument.as_variable().is_some_and(|variable| {
-                local.checked_shr(variable.0).is_some_and(|bits| bits & 1 == 1)
-            })
+            argument.as_variable().is_some_and(|variable| local & only(variable) != 0)
         };
-        let pattern = self.reading(site).map_or(&[][..], |(_, pattern)| &pattern.arguments);
+        let pattern = &self.program.step(site.clause, site.step).pattern;
         pattern
             .iter()
             .zip(self.memory.tuple(row))
@@ -95,7 +94,7 @@ impl Matcher {
             .pattern()
             .and_then(|pattern| self.knowledge.helpers.get(&pattern.name));
         for &branch in helper
-            .filter(|_| matches!(self.program.access(clause, step), Access::Bracket))
+            .filter(|_| matches!(self.program.step(clause, step).access, Access::Bracket))
             .into_iter()
             .flat_map(|helper| &helper.branches)
         {
@@ -113,7 +112,7 @@ impl Matcher {
         switch.is_some_and(|(table, pattern)| {
             let is_false = |id: BeliefId| self.memory.bounds(id) == Bounds::FALSE;
             !self.memory[table].relation.has_loose_rows()
-                && self.memory.find_row(table, &pattern.arguments).is_none_or(is_false)
+                && self.memory.find_row(table, pattern).is_none_or(is_false)
         })
     }
 
@@ -136,8 +135,9 @@ impl Matcher {
         if direction != Direction::OnDemand {
             origins.push(None);
         }
-        for (conclusion, head) in
-            (0..).zip(self.program.heads(clause)).filter(|_| direction != Direction::Forward)
+        for (conclusion, head) in (0..)
+            .zip(&self.program.clause(clause).heads)
+            .filter(|_| direction != Direction::Forward)
         {
             let values: SmallVec<[Term; 4]> = entry(&self.knowledge, clause, conclusion)
                 .arguments

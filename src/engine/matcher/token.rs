@@ -8,7 +8,9 @@ use super::plan::Plan;
 use super::program::entry;
 use crate::engine::bounds::Bounds;
 use crate::engine::memory::{BeliefId, Columns};
-use crate::knowledge::{Action, Certainty, ClauseId, Fault, Formula, KnowledgeBase, variables_of};
+use crate::knowledge::{
+    Action, Certainty, Clause, ClauseId, Fault, Formula, KnowledgeBase, variables_of,
+};
 use crate::term::{self, Arguments, Atom, Bindings, Term, Variable};
 
 /// A join goes on past a step that *could* hold. So a rule is matched to its end before any of its
@@ -69,6 +71,14 @@ pub(in crate::engine) enum End {
     Untried,
 }
 
+impl End {
+    /// Whether it is no dead end.
+    #[inline]
+    pub fn is_match(self) -> bool {
+        matches!(self, Self::Complete | Self::StandIn | Self::Withheld)
+    }
+}
+
 impl Token {
     /// As `clone_from`, in the room that it already has.
     pub fn copy_from(&mut self, other: &Self) {
@@ -96,6 +106,12 @@ impl Token {
         }
     }
 
+    /// The numbers of the steps of its `clause`, in the order in which they are taken.
+    #[inline]
+    pub(super) fn order<'a>(&'a self, clause: &'a Clause) -> &'a [u32] {
+        self.plan.as_ref().map_or(&clause.order, |plan| &plan.order)
+    }
+
     /// The numbers of the clause's steps, in the order of its author.
     pub fn written_order<'a>(&'a self, knowledge: &'a KnowledgeBase) -> &'a [u32] {
         self.plan.as_ref().map_or(&knowledge[self.clause].order, |plan| &plan.written)
@@ -112,7 +128,7 @@ impl Token {
     }
 
     pub fn is_match(&self) -> bool {
-        matches!(self.end, End::Complete | End::StandIn | End::Withheld)
+        self.end.is_match()
     }
 
     /// Whether it could still matter. How false a rule's condition is makes no difference, but how
@@ -194,26 +210,34 @@ impl Token {
         used
     }
 
-    /// Puts the arguments of `statement`, as this token concludes it, into `tuple`.
+    /// Puts the arguments of a conclusion, with this token's values, into `tuple`.
     #[inline(always)]
-    pub fn fill(&self, statement: &Atom, tuple: &mut Vec<Term>) {
-        tuple.clear();
-        let mut is_definite = true;
-        for &argument in &statement.arguments {
-            let value = self.bindings.resolve(argument);
-            is_definite &= value.is_definite();
-            tuple.push(value);
+    pub fn fill(&self, pattern: &[Term], tuple: &mut Vec<Term>) {
+        if tuple.len() != pattern.len() {
+            tuple.resize(pattern.len(), Term::WILD);
         }
-        if !is_definite {
+        let (slots, mut is_atomic) = (self.bindings.slots(), true);
+        for (value, &argument) in tuple.iter_mut().zip(pattern) {
+            *value = argument.as_variable().map_or(argument, |variable| slots[variable.index()]);
+            is_atomic &= value.is_atomic();
+        }
+        if !is_atomic {
+            self.resolve_parts(tuple);
+        }
+    }
+
+    fn resolve_parts(&self, tuple: &mut [Term]) {
+        for value in tuple.iter_mut() {
             // Otherwise a loop could make f(?), f(f(?)) and so on without end.
-            tuple.iter_mut().filter(|value| value.has_wild()).for_each(|value| *value = Term::WILD);
-            term::renumber(tuple);
+            let resolved = self.bindings.resolve(*value);
+            *value = if resolved.has_wild() { Term::WILD } else { resolved };
         }
+        term::renumber(tuple);
     }
 
     pub fn conclusion(&self, statement: &Atom) -> Atom {
         let mut tuple = Vec::new();
-        self.fill(statement, &mut tuple);
+        self.fill(&statement.arguments, &mut tuple);
         Atom::new(statement.name, tuple)
     }
 }

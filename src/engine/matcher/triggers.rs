@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::program::{Access, Program};
 use crate::engine::memory::TableId;
 use crate::knowledge::{ClauseId, KnowledgeBase, StepKind};
-use crate::term::{Atom, Term};
+use crate::term::Term;
 
 /// A step that reads a table, as a place from which a change can spread.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,7 +37,7 @@ impl Site {
         while let Some((clause, is_under_negation)) = pending.pop() {
             for (step, kind) in (0..).zip(knowledge[clause].steps.iter().map(|step| &step.kind)) {
                 let is_negated = is_under_negation != matches!(kind, StepKind::Absent(..));
-                match (program.access(clause, step), kind) {
+                match (program.step(clause, step).access, kind) {
                     (Access::Test, _) => {}
                     (Access::Bracket, StepKind::Match(helper) | StepKind::Absent(_, helper)) => {
                         pending.extend(
@@ -75,22 +75,18 @@ impl<T> Default for Triggers<T> {
 }
 
 impl<T: Copy> Triggers<T> {
-    pub fn add(&mut self, table: TableId, pattern: &Atom, reader: T) {
+    pub fn add(&mut self, table: TableId, pattern: &[Term], reader: T) {
         let empty = || Readers { all: Vec::new(), of_any: Vec::new(), columns: SmallVec::new() };
         self.by_table.resize_with(self.by_table.len().max(table.0 as usize + 1), empty);
         let Readers { all, of_any, columns } = &mut self.by_table[table.0 as usize];
         all.push(reader);
-        let Some(column) = pattern.arguments.iter().position(|argument| argument.is_definite())
-        else {
+        let Some(column) = pattern.iter().position(|argument| argument.is_definite()) else {
             return of_any.push(reader);
         };
         if !columns.contains(&column) {
             columns.push(column);
         }
-        self.by_constant
-            .entry((table, column, pattern.arguments[column]))
-            .or_default()
-            .push(reader);
+        self.by_constant.entry((table, column, pattern[column])).or_default().push(reader);
     }
 
     #[inline]

@@ -77,7 +77,6 @@ pub(in crate::engine) struct Record {
     pub serial: Serial,
     pub reason: Reason,
     pub evidence: Option<EvidenceId>,
-
     /// The most that it has fallen from since the engine was last quiet.
     pub fell_from: Strength,
     pub denied: bool,

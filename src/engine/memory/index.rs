@@ -25,19 +25,37 @@ pub(in crate::engine) struct Columns(u64);
 
 impl Columns {
     pub const NONE: Self = Self(0);
+    pub const MAX: usize = u64::BITS as usize;
+
+    #[inline]
+    pub fn only(column: usize) -> Self {
+        Self(1 << (column % Self::MAX))
+    }
+
+    /// Whether these are all the columns of a tuple of `arity` values.
+    #[inline]
+    pub fn covers(self, arity: usize) -> bool {
+        self.0.trailing_ones() as usize == arity
+    }
+
+    /// The first `count` columns.
+    #[inline]
+    pub fn all(count: usize) -> Self {
+        Self(1_u64.checked_shl(count as u32).unwrap_or(0).wrapping_sub(1))
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
 
     /// The positions of the `values` that pass the test.
     #[inline]
     pub fn of(values: &[Term], test: impl Fn(Term) -> bool) -> Self {
         let mut set = 0;
-        for (at, &value) in values[..values.len().min(64)].iter().enumerate() {
+        for (at, &value) in values[..values.len().min(Self::MAX)].iter().enumerate() {
             set |= u64::from(test(value)) << at;
         }
         Self(set)
-    }
-
-    pub fn bits(self) -> u64 {
-        self.0
     }
 
     pub fn with(self, other: Self) -> Self {
@@ -50,7 +68,7 @@ impl Columns {
     }
 
     pub fn contains(self, column: usize) -> bool {
-        column < 64 && self.0 >> column & 1 == 1
+        column < Self::MAX && self.0 >> column & 1 == 1
     }
 
     pub fn without(self, other: Self) -> Self {
@@ -99,7 +117,8 @@ pub(super) struct Tuples {
 impl Tuples {
     #[inline]
     pub fn get(&self, row: Row) -> &[Term] {
-        &self.terms[row.index() * self.arity..][..self.arity]
+        let start = row.index() * self.arity;
+        &self.terms[start..start + self.arity]
     }
 
     pub fn hash(&self, row: Row) -> u64 {

@@ -17,7 +17,7 @@ pub(super) use belief::{
 };
 pub(super) use index::{Columns, Row, hash_terms};
 pub(super) use relation::Cursor;
-pub(super) use table::{Schema, Table};
+pub(super) use table::{Schema, TERMS_IN_FACT, Table};
 
 use super::arena::Arena;
 use super::bounds::Bounds;
@@ -161,6 +161,7 @@ impl Memory {
         &table.witnesses[id.row.index() * width..][..width]
     }
 
+    #[inline]
     pub fn set_reason(
         &mut self,
         id: BeliefId,
@@ -170,8 +171,8 @@ impl Memory {
         let table = self.table_mut(id.table);
         let (width, start) =
             (table.schema.witness_width, id.row.index() * table.schema.witness_width);
-        if table.witnesses.len() < start + width {
-            table.witnesses.resize(start + width, Term::WILD);
+        while table.witnesses.len() < start + width {
+            table.witnesses.push(Term::WILD);
         }
         table.witnesses[start..].iter_mut().zip(witness).for_each(|(slot, value)| *slot = value);
         table.records[id.row.index()].reason = reason;
@@ -227,17 +228,18 @@ impl Memory {
             serial: Serial::UNPUBLISHED,
             reason: Reason::None,
             evidence: None,
-
             fell_from: Strength::CertainlyFalse,
             denied: false,
             listed: Listed::default(),
         };
         match table.records.get_mut(row.index()) {
+            // The summary of a row was cleared when it was removed.
             Some(old) => *old = record,
-            None => table.records.push(record),
+            None => {
+                table.records.push(record);
+                table.summaries.push(Summary::default());
+            }
         }
-        table.summaries.resize(table.records.len(), Summary::default());
-        table.summaries[row.index()] = Summary::default();
         table.last_in_order = table.last_in_order.and(Some(row));
         let has_doubled = table.relation.len() >= MIN_PLANNED.max(2 * table.statistics.rows);
         if has_doubled {

@@ -28,6 +28,8 @@ pub(in crate::engine) struct Relation {
     has_gaps: bool,
     /// The columns in which some row has had a variable or a wild value.
     loose: Option<Columns>,
+    /// Whether some row has had such a value, or an interval.
+    has_vague_rows: bool,
 }
 
 /// The rows that a look-up has still to visit, in the order of insertion. It borrows nothing, so
@@ -72,6 +74,12 @@ impl Relation {
         self.loose.is_some()
     }
 
+    /// Whether each row has only known values, so that a scan gives just the rows that match.
+    #[inline]
+    pub fn is_exact(&self) -> bool {
+        !self.has_vague_rows
+    }
+
     #[inline]
     pub fn tuple(&self, row: Row) -> &[Term] {
         self.tuples.get(row)
@@ -107,11 +115,8 @@ impl Relation {
             tuples.terms[row.index() * tuples.arity..][..tuples.arity].copy_from_slice(tuple);
         }
         self.len += 1;
-        if !tuple.iter().all(|value| value.is_definite()) {
-            self.loose = Some(
-                Columns::of(tuple, |value| !value.is_definite())
-                    .with(self.loose.unwrap_or_default()),
-            );
+        if !tuple.iter().all(|value| value.is_atomic()) {
+            self.note_vagueness(tuple);
         }
         if self.members.is_empty() {
             self.few.push(row);
@@ -131,6 +136,15 @@ impl Relation {
         }
         self.each_index(|index, tuples| index.add(row, tuples));
         row
+    }
+
+    fn note_vagueness(&mut self, tuple: &[Term]) {
+        if !tuple.iter().all(|value| value.is_definite()) {
+            let columns = Columns::of(tuple, |value| !value.is_definite());
+            self.loose = Some(columns.with(self.loose.unwrap_or_default()));
+        }
+        self.has_vague_rows |=
+            self.loose.is_some() || tuple.iter().any(|value| value.has_interval());
     }
 
     fn rehash(&mut self, parts: usize, rows: impl Iterator<Item = Row>) {
@@ -177,10 +191,7 @@ impl Relation {
     fn index(&self, columns: Columns) -> &Index {
         let mut slot = &self.indexes;
         loop {
-            let index = slot.get_or_init(|| {
-                let mut all = self.scan(&[]);
-                Index::of(columns, std::iter::from_fn(|| all.next(self)), &self.tuples).into()
-            });
+            let index = slot.get().map_or_else(|| self.add_index(slot, columns), |index| &**index);
             if index.columns == columns {
                 return index;
             }
@@ -188,16 +199,31 @@ impl Relation {
         }
     }
 
+    #[cold]
+    fn add_index<'a>(&self, slot: &'a OnceLock<Box<Index>>, columns: Columns) -> &'a Index {
+        slot.get_or_init(|| {
+            let mut all = self.scan(&[]);
+            Index::of(columns, std::iter::from_fn(|| all.next(self)), &self.tuples).into()
+        })
+    }
+
     /// The rows that agree with each definite one of `values`. If there are loose rows, it also gives
     /// those that might, and maybe others.
-    #[inline]
     pub fn scan(&self, values: &[Term]) -> Cursor {
-        let columns = Columns::of(values, Term::is_definite);
+        self.scan_by(Columns::of(values, Term::is_definite), values)
+    }
+
+    /// The same, for a caller that knows which `columns` have the definite values.
+    #[inline(always)]
+    pub fn scan_by(&self, columns: Columns, values: &[Term]) -> Cursor {
         if self.members.is_empty() {
             let (mut listed, mut count) = (0, 0);
             for &row in &self.few {
                 let tuple = self.tuple(row);
-                if columns.iter().all(|at| tuple[at] == values[at] || !tuple[at].is_definite()) {
+                let agrees = |at: usize| {
+                    tuple[at] == values[at] || self.has_vague_rows && !tuple[at].is_definite()
+                };
+                if columns.iter().all(agrees) {
                     (listed, count) = (listed | u64::from(row.0) << (8 * count), count + 1);
                 }
             }
@@ -208,7 +234,7 @@ impl Relation {
             };
         }
         let keyed = columns.without(self.loose.unwrap_or_default());
-        if self.loose.is_none() && keyed.len() == self.tuples.arity {
+        if self.loose.is_none() && keyed.covers(self.tuples.arity) {
             self.find(values).map_or(Cursor::DONE, Cursor::only)
         } else if columns.is_empty() && !self.has_gaps {
             Cursor { path: Path::Every, last: self.tuples.rows - 1, ..Cursor::DONE }
@@ -224,7 +250,7 @@ impl Relation {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn ring(&self, columns: Columns, values: &[Term]) -> Cursor {
         let index = self.index(columns);
         let Some(first) = index.first(values, &self.tuples) else { return Cursor::DONE };

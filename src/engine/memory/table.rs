@@ -9,7 +9,7 @@ use crate::engine::bounds::Bounds;
 use crate::term::{Predicate, Term};
 
 /// So many terms take about the room of a fact.
-const TERMS_IN_FACT: usize = 8;
+pub(in crate::engine) const TERMS_IN_FACT: usize = 8;
 
 /// What is known of a table before it has any rows.
 #[derive(Clone, Copy)]
@@ -114,6 +114,13 @@ impl Table {
     #[inline]
     pub fn strength(&self, row: Row) -> Strength {
         self.summaries[row.index()].strength
+    }
+
+    /// Whether a row is certain, and has nothing to weigh.
+    #[inline]
+    pub fn is_simply_true(&self, row: Row) -> bool {
+        let summary = self.summaries[row.index()];
+        summary.strength == Strength::Certain && !summary.has_evidence
     }
 
     pub fn has_had_doubt(&self) -> bool {

@@ -170,10 +170,10 @@ impl<'a> Projection<'a> {
         let AggregateInfo { aggregate, members, .. } = self.info;
         self.bindings.copy_from(&self.given);
         self.bindings.match_terms(&members.pattern.arguments, tuple).then_some(())?;
-        let key: Arguments = aggregate.subject.arguments[..aggregate.groups]
-            .iter()
-            .map(|&part| self.bindings.resolve(part))
-            .collect();
+        let mut key = Arguments::new();
+        for &part in &aggregate.subject.arguments[..aggregate.groups] {
+            key.push(self.bindings.resolve(part));
+        }
         // A count has no use for its values, which it would take time to build.
         let is_needed =
             aggregate.function != AggregateFunction::Count || members.value.as_variable().is_some();

@@ -46,7 +46,9 @@ impl Network {
     pub fn commit(&mut self) {
         for at in 0..self.matcher.memory.uncommitted().len() {
             let id = self.matcher.memory.uncommitted()[at].belief;
-            let standing = self.standing(id, &self.weight(id, |_| true));
+            let is_opposed =
+                self.matcher.memory.evidence(id).is_some() && self.weight(id, |_| true).opposed;
+            let standing = self.standing(id, is_opposed);
             let memory = &mut self.matcher.memory;
             if standing != memory.tag(id).map(|_| memory[id].denied) {
                 memory.stamp(id, standing);
@@ -55,6 +57,12 @@ impl Network {
         if !self.pending.suspects.is_empty() {
             self.confirm_contradictions();
         }
+        if !self.pending.faults.is_empty() {
+            self.report_wanted_faults();
+        }
+    }
+
+    fn report_wanted_faults(&mut self) {
         for fault in std::mem::take(&mut self.pending.faults) {
             match self.is_wanted(fault.call, 0) {
                 true => self.report(fault.rule, fault.span, &fault.fault),
@@ -189,7 +197,6 @@ impl Network {
         // Until something has gone, all are alive.
         if std::mem::take(&mut self.matcher.memory.has_removed) {
             let mut reader = Reader::new(&self.matcher, MAX_STEPS);
-
             let is_dead = |&id: &ConsumerId| !self.is_reached(&mut reader, id, View::POSSIBLE);
             let dead: Vec<ConsumerId> = self.matcher.calls.consumers().filter(is_dead).collect();
             self.matcher.calls.remove_consumers(&dead);

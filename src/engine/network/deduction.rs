@@ -10,7 +10,9 @@ use super::queue::{Listener, Phase, Purpose, Rise, Run, Work};
 use super::{AlphaNetwork, Network};
 use crate::engine::arena::Id;
 use crate::engine::limits::{Budget, Resource};
-use crate::engine::matcher::{Access, Join, Origin, Reader, Site, Suspicion, Unstored, View};
+use crate::engine::matcher::{
+    Access, Join, Origin, Program, Reader, Site, Suspicion, Unstored, View,
+};
 use crate::engine::memory::{BeliefId, Strength};
 use crate::knowledge::{ClauseId, Direction};
 use crate::term::{self};
@@ -28,9 +30,9 @@ enum Origins {
 
 impl Network {
     /// Does a piece of work that needs a join.
-    pub(super) fn deduce(&mut self, work: Work, budget: &mut Budget) {
+    pub(super) fn deduce(&mut self, program: &Program, work: Work, budget: &mut Budget) {
         if let Work::Resume(run) = work {
-            return self.run(run, budget);
+            return self.run(program, run, budget);
         }
         let mut run = self.spare_run.take().unwrap_or_default();
         let wanted = self.prepare(work, &mut run.join, budget);
@@ -45,7 +47,7 @@ impl Network {
             return self.spare_run = Some(run);
         };
         let (clause, join) = (run.join.token.clause, &mut run.join);
-        let is_production = self.is_production(clause);
+        let is_production = program.clause(clause).is_production;
         (run.purpose, join.makes_calls) = (purpose, purpose != Purpose::Withdraw || is_production);
         if is_production {
             join.length = self.steps_to_last_call(clause);
@@ -54,7 +56,7 @@ impl Network {
             Origins::Only(origin) => run.origins.push(origin),
             Origins::Agreeing => run.origins.extend(join.origins(&self.matcher).into_iter().rev()),
         }
-        self.run(run, budget);
+        self.run(program, run, budget);
     }
 
     /// Tells `join` what to look for. None if the work turns out to need no join.
@@ -137,7 +139,7 @@ impl Network {
     ) -> Option<(Origins, Purpose)> {
         let site = self.take_up(listener, Phase::Fall, belief);
         // A production stores no tokens, whose revision would make the calls that a bracket now needs.
-        let needs_calls = !site.is_seed() && self.is_production(site.root);
+        let needs_calls = !site.is_seed() && self.matcher.program.clause(site.root).is_production;
         let view = match self.matcher.program.clause(site.root).unstored {
             _ if needs_calls => View::Possible(self.serial),
             Unstored::All => View::Past(Strength::NotTrue),
@@ -173,23 +175,16 @@ impl Network {
             .then_some((Origins::Agreeing, Purpose::Rederive(Some(belief))))
     }
 
-    fn is_production(&self, clause: ClauseId) -> bool {
-        !self.matcher.knowledge[clause].is_branch
-            && self.matcher.knowledge.rule_of(clause).is_production()
-    }
-
     fn steps_to_last_call(&self, id: ClauseId) -> u32 {
         let (knowledge, program) = (&self.matcher.knowledge, &self.matcher.program);
-        let makes_call = |&step: &u32| match (
-            program.access(id, step),
-            knowledge[id].steps[step as usize].pattern(),
-        ) {
-            (Access::Bracket, Some(helper)) => knowledge.helpers[&helper.name]
-                .branches
-                .iter()
-                .any(|&branch| program.clause(branch).has_calls),
-            (access, _) => {
-                matches!(access, Access::Aggregate(_) | Access::Table { is_called: true, .. })
+        let makes_call = |&number: &u32| {
+            let step = program.step(id, number);
+            match (step.access, knowledge[id].steps[number as usize].pattern()) {
+                (Access::Bracket, Some(helper)) => knowledge.helpers[&helper.name]
+                    .branches
+                    .iter()
+                    .any(|&branch| program.clause(branch).has_calls),
+                _ => step.is_call(),
             }
         };
         knowledge[id].order.iter().rposition(makes_call).map_or(0, |place| place as u32 + 1)
@@ -247,17 +242,17 @@ impl Network {
     }
 
     /// Takes a run through one slice of its steps. If there is more, it goes back on the queue.
-    fn run(&mut self, mut run: Box<Run>, budget: &mut Budget) {
+    fn run(&mut self, program: &Program, mut run: Box<Run>, budget: &mut Budget) {
         let Run { join, origins, purpose } = &mut *run;
-        let (clause, is_production) = (join.token.clause, self.is_production(join.token.clause));
+        let (clause, info) = (join.token.clause, program.clause(join.token.clause));
         (join.pause_at, join.max_steps) =
             (SLICE, self.limits.work_with_margin().saturating_sub(self.steps).max(SLICE));
         while self.exceeded.is_none() && join.report.steps < SLICE {
             if join.advance(&self.matcher) {
                 match *purpose {
-                    _ if is_production => {}
-                    Purpose::Withdraw => self.withdraw_token(&join.token),
-                    _ => self.take_token(&join.token, *purpose == Purpose::Derive, budget),
+                    _ if info.is_production => {}
+                    Purpose::Withdraw => self.withdraw_token(info, &join.token),
+                    _ => self.take_token(info, &join.token, *purpose == Purpose::Derive, budget),
                 }
                 if matches!(*purpose, Purpose::Rederive(Some(belief)) if self.matcher.memory.strength(belief) == Strength::Certain)
                 {
@@ -294,11 +289,16 @@ impl Network {
     }
 
     /// Counts a join's steps, makes the calls that it needs and reports its faults.
+    #[inline]
     fn hand_over(&mut self, join: &mut Join) {
         self.steps += std::mem::take(&mut join.report.steps) + term::take_steps();
-        if join.report.calls.is_empty() && join.report.faults.is_empty() {
-            return;
+        if !join.report.calls.is_empty() || !join.report.faults.is_empty() {
+            self.make_calls(join);
+            join.report.faults.drain(..).for_each(|suspicion| self.examine(suspicion));
         }
+    }
+
+    fn make_calls(&mut self, join: &mut Join) {
         // A call that is made for one token is not complete for the others either.
         let first_new = self.matcher.calls.next_id();
         for (table, arguments, consumer) in join.report.calls.drain(..) {
@@ -313,7 +313,6 @@ impl Network {
                 self.queue.push(level, Phase::Match, Work::Wake(id));
             }
         }
-        join.report.faults.drain(..).for_each(|suspicion| self.examine(suspicion));
     }
 
     /// Warns of a fault if the clause, as written, really meets it.

@@ -19,6 +19,7 @@ mod intervals;
 mod matches;
 mod queue;
 mod support;
+mod weight;
 
 use std::sync::{Arc, OnceLock};
 
@@ -34,9 +35,10 @@ use super::arena::{Arena, Id};
 use super::bounds::Bounds;
 use super::history::History;
 use super::limits::{Budget, Limit, Limits, Resource, STEPS_IN_UPDATE};
-use super::matcher::{Access, CallId, Join, Matcher, Origin, Site, Triggers, table_of};
+use super::matcher::{Access, CallId, Join, Matcher, Origin, Program, Site, Triggers, table_of};
 use super::memory::{
-    AttributeId, BeliefId, Change, MatchId, Reason, Serial, Strength, Support, TableId,
+    AttributeId, BeliefId, Change, MatchId, Reason, Serial, Strength, Support, TERMS_IN_FACT,
+    TableId,
 };
 use crate::knowledge::{ClauseId, Direction, Fault, KnowledgeBase, Level, RuleId};
 use crate::source::{Diagnostic, Span};
@@ -167,6 +169,7 @@ impl Network {
     pub fn propagate(&mut self, budget: &mut Budget) -> Progress {
         /// How many ready deductions are found, for the agenda's pane, before pausing.
         const MAX_READY: usize = 1000;
+        let mut program = None;
         loop {
             self.publish();
             if let Some(limit) = &self.exceeded {
@@ -195,7 +198,11 @@ impl Network {
             self.level = level;
             let start = self.steps;
             if let Some(work) = self.queue.pop(level, phase) {
-                self.perform(work, budget);
+                self.perform(
+                    program.get_or_insert_with(|| self.matcher.program.clone()),
+                    work,
+                    budget,
+                );
             }
             budget.work = budget.work.saturating_sub(1 + (self.steps - start) / STEPS_IN_UPDATE);
         }
@@ -207,7 +214,7 @@ impl Network {
         self.queue.shrink();
     }
 
-    fn perform(&mut self, work: Work, budget: &mut Budget) {
+    fn perform(&mut self, program: &Program, work: Work, budget: &mut Budget) {
         self.steps += 2;
         match work {
             Work::Weigh(id) => self.revise_belief(id),
@@ -215,7 +222,7 @@ impl Network {
             Work::Attribute(id) => self.revise_attribute(id),
             Work::Wording(id) => self.call_prerequisites(id),
             Work::Tally(call) => self.revise_tally(call),
-            join => self.deduce(join, budget),
+            join => self.deduce(program, join, budget),
         }
     }
 
@@ -426,8 +433,7 @@ impl Network {
             + self.matches.size
             + 2 * self.tallies.len()
             + self.matcher.calls.size()
-            + (self.queue.len + self.counted.len()) / 8
-            + arguments.len() / 8;
+            + (self.queue.len + self.counted.len() + arguments.len()) / TERMS_IN_FACT;
         self.allows(Resource::Depth, depth.into(), clause)
             && self.allows(Resource::Facts, size as u64, clause)
     }
@@ -449,10 +455,7 @@ impl AlphaNetwork {
     fn of(matcher: &Matcher) -> Self {
         let (Matcher { knowledge, program, .. }, mut alpha) = (matcher, Self::default());
         for root in knowledge.clause_ids().filter(|&id| !program.clause(id).is_inline) {
-            if knowledge.rule_of(root).is_production()
-                && !knowledge[root].is_branch
-                && !program.clause(root).has_calls
-            {
+            if program.clause(root).is_production && !program.clause(root).has_calls {
                 continue;
             }
             Site::each(knowledge, program, root, |site, access| {
@@ -465,7 +468,7 @@ impl AlphaNetwork {
             });
         }
         for (number, info) in (0..).zip(&program.aggregates) {
-            alpha.aggregates.add(info.members.table, &info.members.pattern, number);
+            alpha.aggregates.add(info.members.table, &info.members.pattern.arguments, number);
         }
         alpha
     }

@@ -158,6 +158,12 @@ impl Queue {
         place.map(|place| self.lists[place as usize].iter()).unwrap_or_default()
     }
 
+    #[inline]
+    pub fn has_firings(&self, level: Level) -> bool {
+        let place = self.places.get(rank(level, Phase::Fire));
+        place.is_some_and(|&place| place > 0 && !self.lists[place as usize - 1].is_empty())
+    }
+
     /// The deductions that are waiting to fire, in order.
     pub fn firings(&self) -> impl Iterator<Item = MatchId> {
         let mut ranks: Vec<usize> = self.busy.iter().map(|rank| rank.0).collect();

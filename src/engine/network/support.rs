@@ -7,123 +7,129 @@ use super::queue::{Phase, Work};
 use crate::engine::arena::hash;
 use crate::engine::bounds::Bounds;
 use crate::engine::limits::{Budget, STEPS_IN_UPDATE};
-use crate::engine::matcher::{End, Join, Token, Unstored};
+use crate::engine::matcher::{ClauseInfo, End, Head, Join, Token, Unstored};
 use crate::engine::memory::{BeliefId, MatchId, Reason, Support};
-use crate::knowledge::{Certainty, ClauseId, RuleKind};
-use crate::term::{Term, Variable};
+use crate::knowledge::{Certainty, Clause, ClauseId, Level, RuleKind};
+use crate::term::Term;
 
 impl Network {
     /// Acts on a token that is not false. It fires if it is true and `is_news`.
-    pub(super) fn take_token(&mut self, token: &Token, is_news: bool, budget: &mut Budget) {
-        let (knowledge, program) = (&self.matcher.knowledge, &self.matcher.program);
-        let clause = &knowledge[token.clause];
-        let is_stored = || {
-            self.matches.has_any(token.clause)
-                && self.matches.find_match(token.clause, &token.identity(knowledge)).is_some()
-        };
+    #[inline]
+    pub(super) fn take_token(
+        &mut self,
+        info: &ClauseInfo,
+        token: &Token,
+        is_news: bool,
+        budget: &mut Budget,
+    ) {
         let can_go_unstored = token.end == End::Complete
-            && match program.clause(token.clause).unstored {
+            && match info.unstored {
                 Unstored::All => true,
                 Unstored::Certain => token.bounds == Bounds::TRUE,
                 Unstored::None => false,
             }
-            && !is_stored();
-        let mut fires = is_news
-            && token.bounds.is_true()
-            && !clause.is_branch
-            && matches!(knowledge[clause.rule].kind, RuleKind::Deduction);
-        let fingerprint = self.fingerprint(token).filter(|_| token.bounds.is_true());
+            && !(self.matches.has_any(token.clause) && self.is_stored(token));
+        let is_true = token.bounds.is_true();
+        let fingerprint = if is_true { self.fingerprint(info, token) } else { None };
         let has_fired = fingerprint.is_some_and(|fingerprint| self.counted.contains(&fingerprint));
-        fires &= !has_fired;
-        let has_turn =
-            budget.firings > 0 && self.queue.waiting(clause.level, Phase::Fire).len() == 0;
-        if !can_go_unstored || fires && !has_turn {
+        let fires = is_news && is_true && info.is_deduction && !has_fired;
+        let Clause { rule, level, .. } = self.matcher.knowledge[token.clause];
+        if !can_go_unstored || fires && !self.has_turn(level, budget) {
             return self.store(token, is_news && !has_fired, Some(budget));
         }
-        self.counted.extend(fingerprint.filter(|_| !has_fired));
-        if !fires || self.count_firing(self.matcher.knowledge[token.clause].rule, budget) {
-            self.derive(token);
+        if let Some(fingerprint) = fingerprint {
+            self.counted.insert(fingerprint);
+        }
+        if !fires || self.count_firing(rule, budget) {
+            self.derive(info, token);
         }
     }
 
+    fn is_stored(&self, token: &Token) -> bool {
+        self.matches.find_match(token.clause, &token.identity(&self.matcher.knowledge)).is_some()
+    }
+
+    /// Whether a deduction on this level may fire at once, with none waiting before it.
     #[inline]
-    fn fingerprint(&self, token: &Token) -> Option<u64> {
-        let (knowledge, info) =
-            (&self.matcher.knowledge, self.matcher.program.clause(token.clause));
+    fn has_turn(&self, level: Level, budget: &Budget) -> bool {
+        budget.firings > 0 && !self.queue.has_firings(level)
+    }
+
+    #[inline]
+    fn fingerprint(&self, info: &ClauseInfo, token: &Token) -> Option<u64> {
+        let knowledge = &self.matcher.knowledge;
         (info.may_repeat && info.unstored != Unstored::None && !knowledge[token.clause].is_branch)
             .then(|| hash((token.clause, token.identity(knowledge))))
     }
 
     /// The row for one of the conclusions of `token`. Either way, its tuple is left in `self.tuple`.
     #[inline(always)]
-    fn find_conclusion(&mut self, token: &Token, conclusion: usize) -> Option<BeliefId> {
-        let Self { matcher, tuple, .. } = self;
-        token.fill(&matcher.knowledge[token.clause].conclusions.get(conclusion)?.statement, tuple);
-        matcher.memory.find_row(matcher.program.heads(token.clause)[conclusion].table, tuple)
+    fn find_conclusion(&mut self, token: &Token, head: &Head) -> Option<BeliefId> {
+        token.fill(&head.pattern, &mut self.tuple);
+        self.matcher.memory.find_row(head.table, &self.tuple)
     }
 
-    fn witness<'a>(token: &'a Token, witnessed: &'a [Variable]) -> impl Iterator<Item = Term> + 'a {
-        witnessed.iter().map(|&variable| token.bindings.value(variable).or_wild())
+    fn witness<'a>(token: &'a Token, head: &'a Head) -> impl Iterator<Item = Term> + 'a {
+        head.witnessed.iter().map(|&variable| token.bindings.value(variable).or_wild())
     }
 
     #[inline]
-    fn is_witness(&self, token: &Token, place: usize, belief: BeliefId) -> bool {
-        let (memory, witnessed) =
-            (&self.matcher.memory, &self.matcher.program.heads(token.clause)[place].witnessed);
-        matches!(memory[belief].reason, Reason::Derived { clause, conclusion } if (clause, conclusion as usize) == (token.clause, place))
-            && Self::witness(token, witnessed)
+    fn is_witness(&self, token: &Token, (place, head): (u32, &Head), belief: BeliefId) -> bool {
+        let memory = &self.matcher.memory;
+        matches!(memory[belief].reason, Reason::Derived { clause, conclusion } if (clause, conclusion) == (token.clause, place))
+            && Self::witness(token, head)
                 .zip(memory.witness(belief))
                 .all(|(ours, &theirs)| ours == theirs)
     }
 
     /// Draws the conclusions of a token without storing it.
-    fn derive(&mut self, token: &Token) {
+    #[inline(always)]
+    fn derive(&mut self, info: &ClauseInfo, token: &Token) {
         self.clauses[token.clause.0 as usize].has_unstored = true;
-        for place in 0..self.matcher.knowledge[token.clause].conclusions.len() {
-            let found = self.find_conclusion(token, place);
-            let known = found.map_or(Bounds::FALSE, |belief| self.derived(belief));
-            let gain = as_contribution(
-                token.bounds,
-                self.matcher.knowledge[token.clause].conclusions[place].certainty,
-            );
-            if !known.is_weaker_than(gain) {
-                continue;
+        for (place, head) in (0..).zip(&info.heads) {
+            let found = self.find_conclusion(token, head);
+            if !found.is_some_and(|id| self.matcher.memory[id.table].is_simply_true(id.row)) {
+                self.strengthen(token, (place, head), found);
             }
-            let Some(belief) = found.or_else(|| self.add_conclusion(token.clause, place)) else {
-                return;
-            };
-            if gain.low > known.low {
-                let witness = Self::witness(
-                    token,
-                    &self.matcher.program.heads(token.clause)[place].witnessed,
-                );
-                self.matcher.memory.set_reason(
-                    belief,
-                    Reason::Derived { clause: token.clause, conclusion: place as u32 },
-                    witness,
-                );
-            }
-            self.set_derived(belief, known.or(gain));
         }
     }
 
+    /// Makes a conclusion, which may be new, at least as strong as `token` says.
+    #[inline(never)]
+    fn strengthen(&mut self, token: &Token, (place, head): (u32, &Head), found: Option<BeliefId>) {
+        let known = found.map_or(Bounds::FALSE, |belief| self.derived(belief));
+        let gain = as_contribution(token.bounds, head.certainty);
+        if !known.is_weaker_than(gain) {
+            return;
+        }
+        let Some(belief) = found.or_else(|| self.add_conclusion(token.clause, head)) else {
+            return;
+        };
+        if gain.low > known.low {
+            let reason = Reason::Derived { clause: token.clause, conclusion: place };
+            self.matcher.memory.set_reason(belief, reason, Self::witness(token, head));
+        }
+        self.set_derived(belief, known.or(gain));
+    }
+
     /// Makes a belief of the tuple that [`Self::find_conclusion`] has just not found.
-    fn add_conclusion(&mut self, clause: ClauseId, place: usize) -> Option<BeliefId> {
-        let (tuple, table) =
-            (std::mem::take(&mut self.tuple), self.matcher.program.heads(clause)[place].table);
-        let belief = self.allows_growth(&tuple, clause).then(|| self.add_belief(table, &tuple));
+    #[inline]
+    fn add_conclusion(&mut self, clause: ClauseId, head: &Head) -> Option<BeliefId> {
+        let tuple = std::mem::take(&mut self.tuple);
+        let belief =
+            self.allows_growth(&tuple, clause).then(|| self.add_belief(head.table, &tuple));
         self.tuple = tuple;
         belief
     }
 
     /// Takes back what an unstored token gave, if it may have been the best.
-    pub(super) fn withdraw_token(&mut self, token: &Token) {
-        let is_in_loop = self.matcher.program.clause(token.clause).unstored == Unstored::All;
-        for place in 0..self.matcher.knowledge[token.clause].conclusions.len() {
-            let Some(belief) = self.find_conclusion(token, place) else { continue };
+    pub(super) fn withdraw_token(&mut self, info: &ClauseInfo, token: &Token) {
+        let is_in_loop = info.unstored == Unstored::All;
+        for (place, head) in (0..).zip(&info.heads) {
+            let Some(belief) = self.find_conclusion(token, head) else { continue };
             let is_lost = match self.derived(belief) {
                 Bounds::TRUE => {
-                    token.bounds != Bounds::TRUE && self.is_witness(token, place, belief)
+                    token.bounds != Bounds::TRUE && self.is_witness(token, (place, head), belief)
                 }
                 Bounds::FALSE => false,
                 _ => is_in_loop,
@@ -132,7 +138,8 @@ impl Network {
                 self.underive(belief);
             }
         }
-        if let Some(fingerprint) = self.fingerprint(token).filter(|_| !token.bounds.is_true()) {
+        if let Some(fingerprint) = self.fingerprint(info, token).filter(|_| !token.bounds.is_true())
+        {
             self.counted.remove(&fingerprint);
         }
         // If it is no longer certain, it has to be stored.
@@ -200,14 +207,14 @@ impl Network {
 
     /// Makes a new match a support of each of its conclusions.
     fn conclude(&mut self, id: MatchId, token: &Token) {
-        for place in 0..self.matcher.knowledge[token.clause].conclusions.len() {
-            let Some(belief) = self
-                .find_conclusion(token, place)
-                .or_else(|| self.add_conclusion(token.clause, place))
-            else {
+        let program = self.matcher.program.clone();
+        let count = self.matcher.knowledge[token.clause].conclusions.len() as u32;
+        for (conclusion, head) in (0..count).zip(&program.clause(token.clause).heads) {
+            let found = self.find_conclusion(token, head);
+            let Some(belief) = found.or_else(|| self.add_conclusion(token.clause, head)) else {
                 return;
             };
-            self.add_support(belief, Support { by: id, conclusion: place as u32 });
+            self.add_support(belief, Support { by: id, conclusion });
         }
         for (conclusion, belief) in (0..).zip(self.matches[id].conclusions.clone()) {
             let support = Support { by: id, conclusion };
@@ -220,11 +227,15 @@ impl Network {
     }
 
     /// Brings up to date the stored tokens that agree with what `aimed` expects.
-    pub(super) fn revise_tokens(&mut self, aimed: &Join, mut budget: Option<&mut Budget>) {
-        let clause = aimed.token.clause;
-        if !self.matches.has_any(clause) {
-            return;
+    #[inline]
+    pub(super) fn revise_tokens(&mut self, aimed: &Join, budget: Option<&mut Budget>) {
+        if self.matches.has_any(aimed.token.clause) {
+            self.revise_stored(aimed, budget);
         }
+    }
+
+    fn revise_stored(&mut self, aimed: &Join, mut budget: Option<&mut Budget>) {
+        let clause = aimed.token.clause;
         let may_repeat = !self.matcher.program.clause(clause).anonymous.is_empty();
         let mut reviser = self.reviser.take().unwrap_or_default();
         (reviser.makes_calls, reviser.max_steps) = (true, self.limits.work_with_margin());
@@ -291,9 +302,7 @@ impl Network {
             }
         }
         if waits && !self.matches[id].is_queued {
-            match budget.filter(|budget| {
-                budget.firings > 0 && self.queue.waiting(level, Phase::Fire).len() == 0
-            }) {
+            match budget.filter(|budget| self.has_turn(level, budget)) {
                 Some(budget) => self.fire(id, budget),
                 None => {
                     self.matches.matches[id].is_queued = true;

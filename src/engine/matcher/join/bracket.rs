@@ -1,15 +1,15 @@
 //! Brackets, which are joined in place by an inner join; and the revision of a stored token.
 
-use super::{Join, List, Progress, Report, State, View};
+use super::{Join, List, Progress, Report, Rows, State, View};
 use crate::engine::bounds::Bounds;
 use crate::engine::matcher::calls::Consumer;
-use crate::engine::matcher::program::Access;
+use crate::engine::matcher::program::{Access, only};
 use crate::engine::matcher::state::Matcher;
 use crate::engine::matcher::token::{End, Premise, Read, Token};
 use crate::engine::matcher::triggers::Site;
-use crate::engine::memory::Columns;
+use crate::engine::memory::{BeliefId, Columns, Strength};
 use crate::knowledge::{Clause, StepKind};
-use crate::term::{Arguments, Atom, Term};
+use crate::term::{Arguments, Atom, Bindings, Term, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -20,19 +20,16 @@ impl Join {
         matcher: &Matcher,
         clause: &Clause,
         number: u32,
-        pattern: &Atom,
         values: &[Term],
     ) -> Progress {
-        if let StepKind::Absent(negation, _) = clause.steps[number as usize].kind {
+        let step = &clause.steps[number as usize];
+        let Some(pattern) = step.pattern() else { return Progress::Passed };
+        if let StepKind::Absent(negation, _) = step.kind {
             let Some(subject) = self.bracket(matcher, number, pattern, values, None) else {
                 return Progress::Stopped(End::Untried);
             };
             let bounds = subject.unwrap_or(Bounds::FALSE).negated(negation);
-            return if self.add_premise(clause, number, Read::Absence, bounds) {
-                Progress::Passed
-            } else {
-                Progress::Backtrack
-            };
+            return Progress::of(self.add_premise(clause, number, Read::Absence, bounds));
         }
         let Some(results) = self.results(matcher, number, pattern, values) else {
             return Progress::Stopped(End::Untried);
@@ -138,6 +135,38 @@ impl Join {
         (!lacks_call || matches!(view, View::All)).then_some(whole)
     }
 
+    /// A row inside a bracket bears only on the tokens that agree with its own matches there. This gives
+    /// the values that those matches share with the site's root, unless they are hard to find.
+    pub fn shared_by_matches(
+        &mut self,
+        matcher: &Matcher,
+        site: Site,
+        row: BeliefId,
+    ) -> Option<SmallVec<[Bindings; 4]>> {
+        const MAX_STEPS: u64 = 16;
+        let (branch, local) = (site.clause, matcher.program.clause(site.root).local);
+        if branch == site.root || !matcher.program.clause(branch).is_plain_join {
+            return None;
+        }
+        let mut all = SmallVec::new();
+        self.prepare(matcher, branch, View::Past(Strength::NotTrue));
+        if self.expect_row(matcher, Site { root: branch, is_negated: false, ..site }, row) {
+            self.pause_at = self.report.steps + MAX_STEPS;
+            self.start(matcher, None);
+        }
+        while self.advance(matcher) {
+            let mut shared = Bindings::default();
+            shared.copy_from(&self.token.bindings);
+            for (variable, value) in (0..).map(Variable).zip(shared.slots_mut()) {
+                *value = if local & only(variable) == 0 { value.or_wild() } else { Term::WILD };
+            }
+            if !all.contains(&shared) {
+                all.push(shared);
+            }
+        }
+        self.is_finished().then_some(all)
+    }
+
     /// Takes on the calls and the faults of the bracket at a step.
     #[cold]
     fn adopt(&mut self, matcher: &Matcher, report: &mut Report, step: u32, is_negated: bool) {
@@ -167,7 +196,7 @@ impl Join {
                         let makes_calls = self.makes_calls;
                         self.prepare(matcher, token.clause, View::POSSIBLE);
                         self.expect_bindings(matcher, &token.bindings);
-                        self.trail.clear();
+                        self.clear_trail();
                         self.token.bindings.copy_from(&token.bindings);
                         // Not true, so that it reports no fault a second time.
                         (self.makes_calls, self.token.origin, self.token.bounds) =
@@ -192,9 +221,12 @@ impl Join {
             .iter()
             .map(|&argument| self.token.bindings.resolve(argument))
             .collect();
-        match (&step.kind, matcher.program.access(self.token.clause, premise.step), premise.read) {
+        let info = matcher.program.step(self.token.clause, premise.step);
+        match (&step.kind, info.access, premise.read) {
             (&StepKind::Absent(negation, _), Access::Table { table, .. }, _) => {
-                Some(self.any_row(matcher, premise.step, table, pattern, &values).negated(negation))
+                let rows = Rows::of(matcher, table, (premise.step, info), None);
+                let cursor = rows.table.relation.scan(&values);
+                Some(self.any_row(matcher, &rows, cursor, &values).negated(negation))
             }
             (&StepKind::Absent(negation, _), ..) => Some(
                 self.bracket(matcher, premise.step, pattern, &values, None)?

@@ -14,13 +14,13 @@ use smallvec::SmallVec;
 
 use super::calls::{Consumer, Origin};
 use super::plan::{PlanCache, Planner, Request};
-use super::program::{Access, entry};
+use super::program::{ClauseInfo, StepInfo, Variables, entry, only};
 use super::state::Matcher;
 use super::token::{End, Token};
 use super::triggers::Site;
 use crate::engine::bounds::Bounds;
 use crate::engine::memory::{BeliefId, Columns, Cursor, Serial, Strength, Table, TableId, TimeTag};
-use crate::knowledge::{ClauseId, Direction, Fault, StepKind, Test};
+use crate::knowledge::{Clause, ClauseId, Direction, Fault, StepKind, Test};
 use crate::source::Span;
 use crate::term::{Arguments, Bindings, Term, Variable};
 
@@ -70,6 +70,7 @@ pub(in crate::engine) struct Join {
     view: View,
     /// The value that each variable must come to, or a wild one. These only narrow the search.
     hints: Vec<Term>,
+    hinted: Variables,
     /// A step, and the one row that it may take.
     seed: Option<(u32, BeliefId)>,
     /// A token counts as complete once it has taken so many steps, or has come to this one.
@@ -84,11 +85,12 @@ pub(in crate::engine) struct Join {
     choices: Vec<Choice>,
     /// The alternatives of the choices that are not among rows.
     lists: Vec<List>,
-    /// The variables to unbind in going back, or [`SAVED`] where all the bindings were put aside.
-    trail: Vec<Variable>,
+    /// The trail: the variables that have been given a value, and the bindings as they were before
+    /// each change that was more than that.
+    bound: Variables,
     saved: Vec<Bindings>,
-    /// The values of the step in hand, kept for its room.
-    values: Vec<Term>,
+    /// The position at which a token is complete.
+    end: u32,
     /// How many ways there are to choose the premises that are not true.
     combinations: usize,
     may_stand_in: bool,
@@ -106,8 +108,8 @@ pub(in crate::engine) struct Join {
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Unplanned,
-    Advancing,
-    Backtracking,
+    /// It goes on from its latest choice.
+    Searching,
     Finished,
     /// A bracket took too many steps.
     CutOff,
@@ -121,7 +123,7 @@ struct Choice {
     step: u32,
     position: u32,
     premises: usize,
-    trail: usize,
+    trail: Trail,
     bounds: Bounds,
     combinations: usize,
     /// How many alternatives there were, if that matters.
@@ -138,6 +140,18 @@ struct RowChoice {
     mark: Term,
     /// Whether one certain row is enough.
     is_once: bool,
+    free: Free,
+}
+
+/// Where every row that a look-up finds is sure to match: the columns whose variables take its values.
+/// None if each row has to be unified with the pattern.
+type Free = Option<Columns>;
+
+/// A point on the trail, to go back to.
+#[derive(Clone, Copy)]
+struct Trail {
+    bound: Variables,
+    saved: usize,
 }
 
 #[derive(Clone)]
@@ -146,8 +160,6 @@ enum List {
     /// The results of a bracket, and the arguments that they give values to.
     Results(std::vec::IntoIter<(Arguments, Bounds)>, Columns),
 }
-
-const SAVED: Variable = Variable(u32::MAX);
 
 /// What came of taking a step.
 #[derive(Clone, Copy)]
@@ -158,6 +170,13 @@ enum Progress {
     Stopped(End),
 }
 
+impl Progress {
+    #[inline(always)]
+    fn of(has_passed: bool) -> Self {
+        if has_passed { Self::Passed } else { Self::Backtrack }
+    }
+}
+
 /// Says whether a token, having just taken a row, can be given up.
 pub(in crate::engine) type Pruner<'a> = &'a mut dyn FnMut(&Token) -> bool;
 
@@ -165,25 +184,20 @@ pub(in crate::engine) type Pruner<'a> = &'a mut dyn FnMut(&Token) -> bool;
 struct Rows<'a> {
     id: TableId,
     table: &'a Table,
-    step: u32,
-    pattern: &'a [Term],
-    is_called: bool,
+    number: u32,
+    step: &'a StepInfo,
+    free: Free,
 }
 
 impl<'a> Rows<'a> {
     #[inline(always)]
-    fn at(matcher: &'a Matcher, clause: ClauseId, step: u32, id: TableId) -> Self {
-        let access = matcher.program.access(clause, step);
-        let reading =
-            matcher.program.reading(access, &matcher.knowledge[clause].steps[step as usize]);
-        let pattern = reading.map_or(&[][..], |(_, pattern)| &pattern.arguments);
-        Self {
-            id,
-            table: &matcher.memory[id],
-            step,
-            pattern,
-            is_called: !matches!(access, Access::Table { is_called: false, .. }),
-        }
+    fn of(
+        matcher: &'a Matcher,
+        id: TableId,
+        (number, step): (u32, &'a StepInfo),
+        free: Free,
+    ) -> Self {
+        Self { id, table: &matcher.memory[id], number, step, free }
     }
 }
 
@@ -194,6 +208,7 @@ impl Default for Join {
             report: Report::default(),
             view: View::POSSIBLE,
             hints: Vec::new(),
+            hinted: 0,
             seed: None,
             length: u32::MAX,
             stop_before: None,
@@ -204,9 +219,9 @@ impl Default for Join {
             state: State::Finished,
             choices: Vec::new(),
             lists: Vec::new(),
-            trail: Vec::new(),
+            bound: 0,
+            end: 0,
             saved: Vec::new(),
-            values: Vec::new(),
             combinations: 1,
             may_stand_in: false,
             has_met_interval: false,
@@ -228,25 +243,32 @@ impl Join {
         (self.length, self.makes_calls, self.state) = (u32::MAX, false, State::Finished);
         self.guarded_from = (view != View::All).then_some(0);
         self.hints.clear();
-        self.hints.extend(matcher.knowledge.rule_of(clause).variables.iter().map(|_| Term::WILD));
+        self.hints.resize(matcher.program.clause(clause).variable_count as usize, Term::WILD);
+        self.hinted = 0;
     }
 
     /// Wants only the tokens in which `pattern` comes to `values`. Says whether there can be any.
+    #[inline]
     pub fn expect(&mut self, pattern: &[Term], values: &[Term]) -> bool {
-        pattern.iter().zip(values).all(|(&part, &value)| {
-            match (part.as_variable(), part.as_compound().zip(value.as_compound())) {
-                (Some(variable), _) if value.is_definite() => {
-                    let hint = std::mem::replace(&mut self.hints[variable.index()], value);
-                    hint == Term::WILD || hint == value
-                }
-                // A list is too long to follow by recursion, so it gives no hints.
-                (_, Some((ours, theirs))) if !part.is_ground() && part.as_cell().is_none() => {
-                    ours.functor == theirs.functor
-                        && self.expect(&ours.arguments, &theirs.arguments)
-                }
-                _ => part == value || !part.is_definite() || !value.is_definite(),
+        pattern.iter().zip(values).all(|(&part, &value)| match part.as_variable() {
+            Some(variable) if value.is_definite() => {
+                self.hinted |= only(variable);
+                let hint = std::mem::replace(&mut self.hints[variable.index()], value);
+                hint == Term::WILD || hint == value
             }
+            Some(_) => true,
+            None => part == value || self.expect_parts(part, value),
         })
+    }
+
+    fn expect_parts(&mut self, part: Term, value: Term) -> bool {
+        match part.as_compound().zip(value.as_compound()) {
+            // A list is too long to follow by recursion, so it gives no hints.
+            Some((ours, theirs)) if !part.is_ground() && part.as_cell().is_none() => {
+                ours.functor == theirs.functor && self.expect(&ours.arguments, &theirs.arguments)
+            }
+            _ => !part.is_definite() || !value.is_definite(),
+        }
     }
 
     /// Passes what is expected of one side of each `=` on to the other.
@@ -260,6 +282,8 @@ impl Join {
 
     pub fn expect_value(&mut self, variable: Variable, value: Term) {
         self.hints[variable.index()] = value.or_wild();
+        self.hinted &= !only(variable);
+        self.hinted |= if value.is_definite() { only(variable) } else { 0 };
     }
 
     /// Wants only the tokens that agree with `values`, anonymous variables apart.
@@ -268,19 +292,18 @@ impl Join {
             .map(Variable)
             .for_each(|variable| self.expect_value(variable, values.value(variable)));
         let anonymous = &matcher.program.clause(self.token.clause).anonymous;
-        anonymous.iter().for_each(|variable| self.hints[variable.index()] = Term::WILD);
+        anonymous.iter().for_each(|&variable| self.expect_value(variable, Term::WILD));
     }
 
     /// Wants only the tokens that a row at `site` bears on. Says whether there can be any.
+    #[inline]
     pub fn expect_row(&mut self, matcher: &Matcher, site: Site, row: BeliefId) -> bool {
-        if site.is_seed() {
-            (self.seed, self.guarded_from) = (Some((site.step, row)), Some(site.step));
-        } else if let Some((_, pattern)) = matcher.reading(site) {
-            return self.expect(&pattern.arguments, &matcher.shared_values(site, row));
+        let pattern = &matcher.program.step(site.clause, site.step).pattern;
+        if !site.is_seed() {
+            return self.expect(pattern, &matcher.shared_values(site, row));
         }
-        matcher
-            .reading(site)
-            .is_some_and(|(_, pattern)| self.expect(&pattern.arguments, matcher.memory.tuple(row)))
+        (self.seed, self.guarded_from) = (Some((site.step, row)), Some(site.step));
+        self.expect(pattern, matcher.memory.tuple(row))
     }
 
     /// The value that is expected of `term`, or a wild one.
@@ -294,6 +317,7 @@ impl Join {
     }
 
     /// Starts the search, for a call or running forward.
+    #[inline]
     pub fn start(&mut self, matcher: &Matcher, origin: Option<Origin>) {
         let (knowledge, clause) = (&matcher.knowledge, self.token.clause);
         match origin {
@@ -309,6 +333,7 @@ impl Join {
     }
 
     /// Starts the search with `head` unified with `values`.
+    #[inline]
     pub(in crate::engine::matcher) fn start_with(&mut self, head: &[Term], values: &[Term]) {
         let token = &mut self.token;
         token.bindings.reset(self.hints.len() as u32);
@@ -316,47 +341,40 @@ impl Join {
         (token.origin, token.bounds, token.position) = (None, Bounds::TRUE, 0);
         self.choices.clear();
         self.lists.clear();
-        self.trail.clear();
-        self.saved.clear();
+        self.clear_trail();
         (self.combinations, self.may_stand_in, self.has_met_interval, self.lacks_call) =
             (1, false, false, false);
         self.state = if self.take(head, values) { State::Unplanned } else { State::Finished };
     }
 
-    fn plan(&mut self, matcher: &Matcher) {
+    /// Settles the order of the steps, and where a token is complete.
+    #[inline]
+    fn plan(&mut self, matcher: &Matcher, clause: &Clause, info: &ClauseInfo) {
         let Matcher { knowledge, program, memory, .. } = matcher;
-        let (clause, bindings) = (&knowledge[self.token.clause], &self.token.bindings);
-        let is_forward = clause.direction == Direction::Forward;
-        let needs_plan =
-            self.guarded_from.is_some() && program.clause(self.token.clause).needs_plan;
+        let needs_plan = self.guarded_from.is_some() && info.needs_plan;
         // The values that a caller gives may let a step run sooner.
-        if clause.steps.len() <= 1
-            || !needs_plan && (is_forward || clause.inputs.is_empty() && self.trail.is_empty())
-        {
-            return self.token.plan = None;
-        }
-        let mut request = Request {
-            clause: self.token.clause,
-            bound: 0,
-            hinted: 0,
-            guarded_from: self.guarded_from,
-        };
-        request.hinted = Columns::of(&self.hints, |hint| hint != Term::WILD).bits();
-        // What the caller has bound is on the trail, unless it took more than plain values.
-        for &variable in &self.trail {
-            request.bound |= match variable {
-                SAVED => (0..64)
-                    .take(self.hints.len())
-                    .filter(|&number| bindings.value(Variable(number)).is_ground())
-                    .fold(0, |set, number| set | 1 << number),
-                _ => 1_u64.checked_shl(variable.0).unwrap_or(0),
+        let has_values = clause.direction != Direction::Forward
+            && (!clause.inputs.is_empty() || self.bound != 0 || !self.saved.is_empty());
+        if clause.steps.len() > 1 && (needs_plan || has_values) {
+            let request = Request {
+                clause: self.token.clause,
+                bound: if self.saved.is_empty() { self.bound } else { self.ground_variables() },
+                hinted: self.hinted,
+                guarded_from: self.guarded_from,
             };
+            let (planner, token) = (Planner { knowledge, program, memory }, &mut self.token);
+            self.plans.fetch(&planner, request, &token.bindings, &mut token.plan);
+        } else {
+            self.token.plan = None;
         }
-        self.plans.fetch(
-            &Planner { knowledge, program, memory },
-            request,
-            bindings,
-            &mut self.token.plan,
-        );
+        let order = self.token.order(clause);
+        let stop = self.stop_before.and_then(|stop| order.iter().position(|&step| step == stop));
+        self.end = self.length.min(stop.unwrap_or(order.len()) as u32);
+    }
+
+    fn ground_variables(&self) -> Variables {
+        let variables = (0..self.hints.len() as u32).map(Variable);
+        let ground = variables.filter(|&variable| self.token.bindings.value(variable).is_ground());
+        ground.fold(0, |set, variable| set | only(variable))
     }
 }

@@ -3,10 +3,11 @@
 use super::{Choice, Join, List, Progress, Pruner, RowChoice, Rows, State, Suspicion, View};
 use crate::engine::bounds::Bounds;
 use crate::engine::matcher::filters::{self, Outcome};
+use crate::engine::matcher::program::{Access, ClauseInfo, StepInfo};
 use crate::engine::matcher::state::Matcher;
 use crate::engine::matcher::token::{End, Premise, Read, Token};
 use crate::engine::memory::{BeliefId, Row, Serial, Strength};
-use crate::knowledge::{Certainty, Clause, Fault, Step, StepKind, Test};
+use crate::knowledge::{Certainty, Clause, Fault, Step, StepKind};
 use crate::source::Span;
 use crate::term::Term;
 
@@ -27,69 +28,71 @@ impl Join {
     }
 
     pub fn advance_pruning(&mut self, matcher: &Matcher, mut pruner: Option<Pruner>) -> bool {
-        let clause = &matcher.knowledge[self.token.clause];
-        loop {
-            let progress = match self.state {
-                State::Unplanned => {
-                    self.plan(matcher);
-                    self.state = State::Advancing;
-                    continue;
-                }
-                State::Advancing => self.take_steps(matcher, clause),
-                State::Backtracking if self.choices.is_empty() => {
-                    self.state = State::Finished;
-                    return false;
-                }
-                State::Backtracking if self.report.steps >= self.pause_at => return false,
-                State::Backtracking => match self.retry(matcher, clause, &mut pruner) {
-                    Progress::Passed => self.take_steps(matcher, clause),
-                    other => other,
-                },
-                State::Finished | State::CutOff => return false,
-            };
-            if self.state == State::CutOff {
-                return false;
+        let (clause, info) =
+            (&matcher.knowledge[self.token.clause], matcher.program.clause(self.token.clause));
+        let mut progress = match self.state {
+            State::Unplanned => {
+                self.plan(matcher, clause, info);
+                self.state = State::Searching;
+                Progress::Passed
             }
-            self.state = State::Backtracking;
-            if let Progress::Stopped(end) = progress {
-                self.token.end = end;
-                if self.token.is_match() || self.view == View::All {
+            State::Searching => Progress::Backtrack,
+            State::Finished | State::CutOff => return false,
+        };
+        loop {
+            progress = match progress {
+                Progress::Passed => self.take_steps(matcher, clause, info),
+                _ if self.state == State::CutOff => return false,
+                Progress::Stopped(end) if end.is_match() || self.view == View::All => {
+                    self.token.end = end;
                     self.tokens_given += 1;
                     return true;
                 }
-            }
+                _ if self.choices.is_empty() => {
+                    self.state = State::Finished;
+                    return false;
+                }
+                _ if self.report.steps >= self.pause_at => return false,
+                _ => self.retry(matcher, clause, info, &mut pruner),
+            };
         }
     }
 
-    /// Takes steps until one fails or branches.
-    fn take_steps(&mut self, matcher: &Matcher, clause: &Clause) -> Progress {
-        loop {
-            let position = self.token.position;
-            let order = self.token.plan.as_ref().map_or(&clause.order, |plan| &plan.order);
-            let Some(&number) = order
-                .get(position as usize)
-                .filter(|&&number| position < self.length && self.stop_before != Some(number))
-            else {
-                return Progress::Stopped(self.complete(matcher, clause));
-            };
-            if self.view == View::All && !self.is_worth_showing(matcher) {
+    /// Takes steps until one fails or branches, or the token is complete.
+    #[inline(always)]
+    fn take_steps(&mut self, matcher: &Matcher, clause: &Clause, info: &ClauseInfo) -> Progress {
+        while self.token.position < self.end {
+            if matches!(self.view, View::All) && !self.is_worth_showing(matcher) {
                 return Progress::Stopped(End::Untried);
             }
-            let step = &clause.steps[number as usize];
-            let progress = match &step.kind {
-                StepKind::Test(test) => self.test(test, number, step),
-                _ => {
-                    let mut values = std::mem::take(&mut self.values);
-                    let progress = self.read(matcher, clause, (number, step), &mut values);
-                    self.values = values;
-                    progress
-                }
-            };
-            match progress {
+            let number = self.token.order(clause)[self.token.position as usize];
+            match self.take_step(matcher, clause, (number, &info.steps[number as usize])) {
                 Progress::Passed => self.token.position += 1,
                 other => return other,
             }
         }
+        let is_plain = !self.has_met_interval && !self.may_stand_in;
+        Progress::Stopped(if is_plain { End::Complete } else { self.complete(matcher, clause) })
+    }
+
+    #[inline(never)]
+    fn take_step(
+        &mut self,
+        matcher: &Matcher,
+        clause: &Clause,
+        step: (u32, &StepInfo),
+    ) -> Progress {
+        /// The values of a step that has no more than so many are kept on the stack.
+        const USUAL: usize = 6;
+        if matches!(step.1.access, Access::Test) {
+            return self.test(&clause.steps[step.0 as usize], step.0);
+        }
+        let (arity, mut few, mut many) = (step.1.pattern.len(), [Term::WILD; USUAL], Vec::new());
+        let values = few.get_mut(..arity).unwrap_or_else(|| {
+            many.resize(arity, Term::WILD);
+            &mut many
+        });
+        self.read(matcher, clause, step, values)
     }
 
     fn complete(&mut self, matcher: &Matcher, clause: &Clause) -> End {
@@ -170,7 +173,7 @@ impl Join {
             step,
             position,
             premises: premises.len(),
-            trail: self.trail.len(),
+            trail: self.trail(),
             bounds,
             combinations: self.combinations,
             count,
@@ -191,6 +194,7 @@ impl Join {
         &mut self,
         matcher: &Matcher,
         clause: &Clause,
+        info: &ClauseInfo,
         pruner: &mut Option<Pruner>,
     ) -> Progress {
         let Some(choice) = self.choices.last_mut() else { return Progress::Backtrack };
@@ -201,9 +205,8 @@ impl Join {
             (position, choice.bounds, choice.combinations);
         self.report.steps += 1;
         let taken = match &mut choice.rows {
-            Some(RowChoice { table, cursor, mark, is_once }) => {
-                let (rows, mark, is_once) =
-                    (Rows::at(matcher, self.token.clause, step, *table), *mark, *is_once);
+            &mut Some(RowChoice { table, ref mut cursor, mark, is_once, free }) => {
+                let rows = Rows::of(matcher, table, (step, &info.steps[step as usize]), free);
                 let row = cursor.take(&rows.table.relation, matches!(self.view, View::True(_)));
                 let is_last = cursor.is_done() && !matches!(self.view, View::All);
                 self.undo(trail);
@@ -281,14 +284,14 @@ impl Join {
         let (table, id) = (rows.table, BeliefId { table: rows.id, row });
         let (record, tuple) = (|| table.record(row), table.relation.tuple(row));
         // Were the seed taken by an earlier step too, that token would be found twice.
-        let is_repeat = self.seed.is_some_and(|(seeded, seed)| rows.step < seeded && seed == id);
+        let is_repeat = self.seed.is_some_and(|(seeded, seed)| rows.number < seeded && seed == id);
         let is_in_view = match self.view {
             // The answers to a call may be newer than the seed and yet older than their consumer.
             View::Possible(horizon) => {
                 !is_repeat
                     && (table.last_serial <= horizon
                         || record().serial <= horizon
-                        || rows.is_called && record().serial != Serial::UNPUBLISHED)
+                        || rows.step.is_call() && record().serial != Serial::UNPUBLISHED)
             }
             View::True(horizon) => {
                 !is_repeat && (table.newest <= horizon || record().tag <= horizon)
@@ -299,18 +302,23 @@ impl Join {
                     || record().evidence.is_some() && !tuple.iter().any(|value| value.has_wild())
             }
         };
-        if !is_in_view || !self.take(rows.pattern, tuple) {
-            return false;
+        match rows.free {
+            _ if !is_in_view => return false,
+            Some(free) => self.bind_columns(free, &rows.step.pattern, tuple),
+            None if self.unify_row(&rows.step.pattern, tuple) => {}
+            None => return false,
         }
-        let bounds = if clause.feeds.is_empty() {
-            table.bounds(row)
-        } else {
-            matcher.bounds_seen_by(id, clause)
-        };
-        self.add_premise(clause, rows.step, Read::Belief(id), bounds)
+        let read = Read::Belief(id);
+        match table.strength(row) == Strength::Certain && clause.feeds.is_empty() {
+            true => self.add_premise(clause, rows.number, read, Bounds::TRUE),
+            false => {
+                self.add_premise(clause, rows.number, read, matcher.bounds_seen_by(id, clause))
+            }
+        }
     }
 
-    fn test(&mut self, test: &Test, number: u32, step: &Step) -> Progress {
+    fn test(&mut self, step: &Step, number: u32) -> Progress {
+        let StepKind::Test(test) = &step.kind else { return Progress::Passed };
         let is_expected = match filters::run(test, &self.token.bindings) {
             Outcome::Pass => true,
             Outcome::Assign(variable, value) => self.bind(variable, value),
@@ -327,7 +335,7 @@ impl Join {
             }
             Outcome::Fault(fault) => return self.fault(step, fault),
         };
-        if is_expected { Progress::Passed } else { Progress::Backtrack }
+        Progress::of(is_expected)
     }
 
     pub(super) fn leave_undecided(&mut self, step: u32) -> bool {
