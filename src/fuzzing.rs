@@ -92,7 +92,7 @@ pub fn table(bytes: &[u8]) -> bool {
         if let Ok(cases) = decoded().and_then(|input| Cases::open(&PUMP, input, names)) {
             let mut reader = Reader::new(&PUMP, &cases.columns);
             for case in cases.rows.map_while(Result::ok) {
-                let _ = case.cells().and_then(|cells| reader.valid_answers(&cells));
+                let _ = case.cells(&cases.columns).and_then(|cells| reader.valid_answers(&cells));
             }
         }
     }

@@ -14,6 +14,16 @@ use crate::source::{Sheet, TextStream, printable};
 
 pub(super) fn batch(arguments: &Batch) -> Result<Exit, Failure> {
     let knowledge = load(&Origin::named(&arguments.file))?;
+    let options = Options {
+        json: arguments.json,
+        otherwise: otherwise(&arguments.otherwise),
+        values: arguments.values,
+    };
+    if batch::is_child() {
+        let setup = arguments.control.setup(&knowledge)?;
+        batch::serve(knowledge, setup, options)?;
+        return Ok(Exit::Done);
+    }
     let Input { name, text, length } = open_cases(&arguments.cases)?;
     let cases = Cases::open(&knowledge, text, &arguments.columns).map_err(|cause| {
         let lacks_header = cause.kind() == io::ErrorKind::NotFound && arguments.columns.is_empty();
@@ -26,11 +36,6 @@ pub(super) fn batch(arguments: &Batch) -> Result<Exit, Failure> {
     // What follows from the knowledge alone is worked out once for all the rows.
     let mut start = Consultation::new(knowledge.clone(), arguments.control.setup(&knowledge)?);
     start.settle();
-    let options = Options {
-        json: arguments.json,
-        otherwise: otherwise(&arguments.otherwise),
-        values: arguments.values,
-    };
     let bad_row = |message: &str| {
         write_stderr(&format!("error: {}\n", printable(&format!("{name}, {message}"))))
     };

@@ -28,7 +28,7 @@ const MONTHS: [&str; 12] = [
 const FILLERS: &[&str] = &["st", "nd", "rd", "th", "of", "the", "de", "er", "年", "月", "日"];
 
 /// Whether the day or the month comes first in a date such as `03/04/2024`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,

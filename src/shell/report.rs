@@ -1,6 +1,6 @@
 //! A consultation's result as data. Scripts depend on these names: add to them, never change them.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use serde_json::value::RawValue;
 
@@ -13,7 +13,7 @@ use crate::knowledge::{Choice, Choosing, QuestionKind};
 use crate::source::Json;
 use crate::term::{Atom, Interval, Plain, Term};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Status {
     #[default]

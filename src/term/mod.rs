@@ -20,7 +20,7 @@ pub(crate) use index::PatternIndex;
 pub(crate) use meter::{charge, take_steps};
 pub(crate) use number::{Number, SHORT_DIGITS};
 pub(crate) use sentence::{Form, Sentence};
-pub(crate) use store::{Compound, Symbol};
+pub(crate) use store::{Compound, Symbol, interned_bytes};
 pub(crate) use unify::Bindings;
 
 use rust_decimal::Decimal;

@@ -4,6 +4,7 @@
 //! consultations and reloads. The numbers depend on timing: nothing may be ordered by them.
 
 use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use hashbrown::HashTable;
@@ -38,7 +39,10 @@ impl Symbol {
         Self(SYMBOLS.intern(
             fingerprint,
             |id| is_short || Self(id).as_str() == text,
-            || text.into(),
+            || {
+                count_bytes(text.len());
+                text.into()
+            },
         ))
     }
 
@@ -107,8 +111,26 @@ impl<T> Interner<T> {
         let mut numbers = self.numbers.lock().unwrap_or_else(PoisonError::into_inner);
         let is_it = |&(id, known): &(u32, _)| known == print && same(id);
         let entry = numbers.entry(hash(print), is_it, |&(_, known)| hash(known));
-        entry.or_insert_with(|| (self.items.push(make()) as u32, print)).get().0
+        let add = || {
+            count_bytes(size_of::<T>() + OVERHEAD_BYTES);
+            (self.items.push(make()) as u32, print)
+        };
+        entry.or_insert_with(add).get().0
     }
+}
+
+/// About what an item costs besides itself: its place in the hash table, and the allocator's share.
+const OVERHEAD_BYTES: usize = 48;
+
+static BYTES: AtomicUsize = AtomicUsize::new(0);
+
+fn count_bytes(bytes: usize) {
+    BYTES.fetch_add(bytes, Ordering::Relaxed);
+}
+
+/// About how much memory the tables hold.
+pub(crate) fn interned_bytes() -> usize {
+    BYTES.load(Ordering::Relaxed)
 }
 
 static SYMBOLS: LazyLock<Interner<Box<str>>> = LazyLock::new(|| {
@@ -145,7 +167,10 @@ pub(super) fn intern_compound(functor: Symbol, arguments: &[Term]) -> u32 {
     charge(STEPS_TO_BUILD + arguments.len());
     let same = |id| compound(id).functor == functor && *compound(id).arguments == *arguments;
     let fingerprint = FxBuildHasher.hash_one((functor, arguments));
-    COMPOUNDS.intern(fingerprint, same, || Compound::new(functor, arguments))
+    COMPOUNDS.intern(fingerprint, same, || {
+        count_bytes(size_of_val(arguments));
+        Compound::new(functor, arguments)
+    })
 }
 
 pub(super) fn compound(id: u32) -> &'static Compound {

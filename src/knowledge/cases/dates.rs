@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Case, Columns};
 use crate::knowledge::calendar::{DateOrder, WrittenDate};
 use crate::knowledge::{KnowledgeBase, QuestionKind};
@@ -13,7 +15,29 @@ use crate::knowledge::{KnowledgeBase, QuestionKind};
 const MAX_HELD: usize = 100_000;
 
 /// The order of each column that has shown one, by its heading.
-pub(super) type DateOrders = Arc<Vec<(String, DateOrder)>>;
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(from = "Vec<Settled>", into = "Vec<Settled>")]
+pub(super) struct DateOrders(Arc<Vec<Settled>>);
+
+type Settled = (String, DateOrder);
+
+impl DateOrders {
+    pub fn of(&self, heading: &str) -> Option<DateOrder> {
+        self.0.iter().find(|(known, _)| known == heading).map(|&(_, order)| order)
+    }
+}
+
+impl From<Vec<Settled>> for DateOrders {
+    fn from(orders: Vec<Settled>) -> Self {
+        Self(orders.into())
+    }
+}
+
+impl From<DateOrders> for Vec<Settled> {
+    fn from(orders: DateOrders) -> Self {
+        orders.0.to_vec()
+    }
+}
 
 pub(super) struct Settler<R> {
     rows: R,
@@ -44,12 +68,12 @@ impl<R: Iterator<Item = io::Result<Case>>> Settler<R> {
     }
 
     fn learn_from(&mut self, case: &Case) {
-        let Ok(cells) = case.cells() else { return };
+        let Ok(cells) = case.cells(&self.columns) else { return };
         let cells: Vec<&str> = cells.under(&self.columns).collect();
         self.unsettled.retain_mut(|(place, is_needed)| {
             match WrittenDate::read_answer(cells[*place]) {
                 Ok(WrittenDate::Only(order, _)) => {
-                    Arc::make_mut(&mut self.orders)
+                    Arc::make_mut(&mut self.orders.0)
                         .push((self.columns.names[*place].clone(), order));
                     false
                 }
@@ -80,7 +104,7 @@ impl<R: Iterator<Item = io::Result<Case>>> Iterator for Settler<R> {
             self.held.push_back(row);
         }
         let with_orders = |case: Case| Case {
-            date_orders: Some(self.orders.clone()).filter(|orders| !orders.is_empty()),
+            date_orders: Some(self.orders.clone()).filter(|orders| !orders.0.is_empty()),
             ..case
         };
         self.held.pop_front().map(|row| row.map(with_orders))

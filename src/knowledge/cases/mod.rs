@@ -9,8 +9,8 @@ use std::borrow::Cow;
 use std::io::{self, BufRead, Cursor};
 use std::iter;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 pub(crate) use nesting::{Nesting, with_numbers};
@@ -39,17 +39,20 @@ pub(crate) struct Columns {
     pub names: Vec<String>,
     /// The key that each column answers, if any.
     keys: Vec<Option<Atom>>,
+    nesting: Nesting,
 }
 
-/// One case, not yet taken apart, so that any thread may do that.
+/// One case, not yet taken apart, so that any thread or process may do that.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Case {
     content: Content,
     date_orders: Option<DateOrders>,
 }
 
+#[derive(Serialize, Deserialize)]
 enum Content {
     Row(Record),
-    Json { line: u64, text: String, nesting: Arc<Nesting> },
+    Json { line: u64, text: String },
 }
 
 /// The cells of one case.
@@ -84,13 +87,14 @@ impl Case {
     }
 
     /// Fails for a line that is no JSON object.
-    pub fn cells(&self) -> Result<Cells<'_>, String> {
+    pub fn cells(&self, columns: &Columns) -> Result<Cells<'_>, String> {
         let cells = Cells { date_orders: self.date_orders.as_ref(), ..Cells::default() };
-        let (text, nesting) = match &self.content {
+        let text = match &self.content {
             Content::Row(record) => return Ok(Cells { texts: record.cells().collect(), ..cells }),
-            Content::Json { text, nesting, .. } => (text, nesting),
+            Content::Json { text, .. } => text,
         };
-        let members = nesting.flattened(Json::object(text).map_err(|fault| fault.to_string())?);
+        let object = Json::object(text).map_err(|fault| fault.to_string())?;
+        let members = columns.nesting.flattened(object);
         let (names, values): (Vec<String>, Vec<Json>) = members.into_iter().unzip();
         let texts = values.iter().map(|value| value.to_string().into()).collect();
         Ok(Cells { texts, names: Some(names), values, ..cells })
@@ -155,7 +159,7 @@ impl Cases {
     ) -> io::Result<Self> {
         const MAX_SEARCHED: usize = 10_000;
         let (mut lines, mut searched) = (numbered_lines(input), Vec::new());
-        let nesting = Arc::new(Nesting::of(&knowledge.vocabulary));
+        let nesting = Nesting::of(&knowledge.vocabulary);
         // Looks for a line that answers some question: with none, the input may be for other knowledge.
         let (mut first, mut answers_something) = (None, false);
         while !answers_something
@@ -180,9 +184,10 @@ impl Cases {
                 some_keys(knowledge)
             )));
         }
-        let rows = searched.into_iter().chain(lines).map(move |(line, text)| {
-            Ok(Content::Json { line, text: text?, nesting: nesting.clone() }.into())
-        });
+        let rows = searched
+            .into_iter()
+            .chain(lines)
+            .map(|(line, text)| Ok(Content::Json { line, text: text? }.into()));
         Ok(Self::of(knowledge, columns, rows))
     }
 }
@@ -293,9 +298,9 @@ fn keys_of(
 }
 
 impl Columns {
-    fn named(knowledge: &KnowledgeBase, names: Vec<String>) -> Self {
+    pub fn named(knowledge: &KnowledgeBase, names: Vec<String>) -> Self {
         let keys = keys_of(knowledge, &names, |text| knowledge.vocabulary.read_key(text).ok());
-        Self { names, keys }
+        Self { names, keys, nesting: Nesting::of(&knowledge.vocabulary) }
     }
 
     /// A warning for each column that answers nothing, but is named much like a question that has none.
@@ -317,7 +322,7 @@ impl Columns {
 
     /// The error is of the kind `NotFound` if `header` seems to be no header at all.
     pub fn matched(knowledge: &KnowledgeBase, header: &[String]) -> io::Result<Self> {
-        let Self { names, keys } = Self::named(knowledge, header.to_vec());
+        let Self { names, keys, nesting } = Self::named(knowledge, header.to_vec());
         let questions = knowledge.vocabulary.questions();
         if keys.iter().all(Option::is_none) && !questions.is_empty() {
             let (found, wanted) = (header.join(", "), some_keys(knowledge));
@@ -338,7 +343,7 @@ impl Columns {
                 "two columns answer `{twice}`; rename or remove one"
             )));
         }
-        Ok(Self { names, keys })
+        Ok(Self { names, keys, nesting })
     }
 }
 
@@ -358,7 +363,7 @@ impl PastCases {
         let Cases { columns, rows } = Cases::open(knowledge, Cursor::new(text), &[])?;
         let mut reader = Reader::new(knowledge, &columns);
         let mut answers = |case: Case| {
-            let answers = case.cells().and_then(|cells| reader.valid_answers(&cells));
+            let answers = case.cells(&columns).and_then(|cells| reader.valid_answers(&cells));
             answers.map_err(|fault| io::Error::other(format!("line {}: {fault}", case.line())))
         };
         Ok(Self {

@@ -8,7 +8,7 @@ use crate::source::Json;
 use crate::term::{Atom, Number, Term};
 
 /// The names under which an object holds answers, and is no answer itself.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Nesting {
     with_arguments: FxHashSet<String>,
     /// The names of a model's inputs that are parts of structures.

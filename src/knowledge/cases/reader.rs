@@ -148,10 +148,8 @@ impl Field<'_> {
     }
 
     fn read(&self, cells: &Cells) -> Result<Answer, String> {
-        let mut orders = cells.date_orders.into_iter().flat_map(|orders| orders.iter());
-        let answer_source = AnswerSource::Table(
-            orders.find(|(heading, _)| *heading == self.heading).map(|(_, order)| *order),
-        );
+        let answer_source =
+            AnswerSource::Table(cells.date_orders.and_then(|orders| orders.of(&self.heading)));
         match cells.values.get(self.place) {
             Some(value) => self.question.read_json(answer_source, value),
             None => self.question.read_in(answer_source, &cells.texts[self.place]),

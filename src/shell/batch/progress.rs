@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use serde::{Deserialize, Serialize};
 
 use crate::knowledge::cases::Case;
 
@@ -12,6 +13,19 @@ pub(crate) struct Progress {
     rows: AtomicU64,
     /// Whether the results go to the terminal as well.
     shares_terminal: bool,
+}
+
+/// The size of some rows that are done.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Advance {
+    rows: u64,
+    bytes: u64,
+}
+
+impl Advance {
+    pub fn over(done: &[Case]) -> Self {
+        Self { rows: done.len() as u64, bytes: done.iter().map(|case| case.length() as u64).sum() }
+    }
 }
 
 impl Progress {
@@ -32,11 +46,10 @@ impl Progress {
         Self { bar: ProgressBar::hidden(), rows: AtomicU64::new(0), shares_terminal: false }
     }
 
-    pub(super) fn advance(&self, done: &[Case]) {
-        let count = done.len() as u64;
-        let rows = self.rows.fetch_add(count, Ordering::Relaxed) + count;
+    pub(super) fn advance(&self, done: Advance) {
+        let rows = self.rows.fetch_add(done.rows, Ordering::Relaxed) + done.rows;
         self.bar.set_message(HumanCount(rows).to_string());
-        self.bar.inc(done.iter().map(|case| case.length() as u64).sum());
+        self.bar.inc(done.bytes);
     }
 
     /// Takes the bar off the terminal while `print` runs, if that would write over it.

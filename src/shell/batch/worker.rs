@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Options;
 use super::output::{self, Ending};
 use super::paths::Paths;
@@ -26,12 +28,26 @@ pub(super) struct Worker<'a> {
 }
 
 /// The results of a run of consecutive rows.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Results {
+    #[serde(skip)]
     pub lines: Vec<u8>,
     pub worst: Status,
     /// Why rows could not be read.
     pub faults: Vec<String>,
+}
+
+impl Results {
+    pub fn joined(parts: Vec<Self>) -> Self {
+        let lines = Vec::with_capacity(parts.iter().map(|part| part.lines.len()).sum());
+        let mut all = Self { lines, ..Self::default() };
+        for part in parts {
+            all.lines.extend(part.lines);
+            all.worst = all.worst.max(part.worst);
+            all.faults.extend(part.faults);
+        }
+        all
+    }
 }
 
 impl<'a> Worker<'a> {
@@ -48,7 +64,7 @@ impl<'a> Worker<'a> {
     }
 
     pub fn run(&mut self, case: &Case, results: &mut Results) {
-        let (ending, cells) = match case.cells() {
+        let (ending, cells) = match case.cells(self.columns) {
             Ok(cells) => (self.ending(&cells), cells),
             Err(fault) => (Err(fault), Cells::default()),
         };

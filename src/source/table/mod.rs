@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::io::{self, BufRead};
 use std::mem;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use unicode_normalization::UnicodeNormalization;
 
 pub(crate) use header::{Heading, Title};
@@ -32,9 +33,19 @@ pub(crate) struct Table<R> {
 }
 
 /// A row as it was read, with all its cells in one piece of text.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Record {
     pub line: u64,
+    #[serde(serialize_with = "serialize_cells", deserialize_with = "deserialize_cells")]
     cells: csv::StringRecord,
+}
+
+fn serialize_cells<S: Serializer>(cells: &csv::StringRecord, out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(cells)
+}
+
+fn deserialize_cells<'de, D: Deserializer<'de>>(input: D) -> Result<csv::StringRecord, D::Error> {
+    Vec::<String>::deserialize(input).map(Into::into)
 }
 
 pub(crate) struct TableRow {
