@@ -10,11 +10,13 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant, SystemTime};
 
-use notify::event::{AccessKind, AccessMode};
+use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 /// A save is over once there has been no event for this long.
 const QUIET: Duration = Duration::from_millis(60);
+/// The wait is shorter if the last event showed that the editor is done with the file.
+const QUIET_WHEN_DONE: Duration = Duration::from_millis(10);
 /// A file that never stops changing is reported this often.
 const LONGEST_WAIT: Duration = Duration::from_millis(300);
 
@@ -54,20 +56,19 @@ impl Watcher {
         // The thread goes on polling even if no events can be had.
         let spare = sender.clone();
         let inner = notify::recommended_watcher(move |event: notify::Result<Event>| {
-            if event.ok().is_none_or(|event| {
-                matters(&event, &watched.lock().unwrap_or_else(PoisonError::into_inner))
-            }) {
-                let _ = sender.send(());
+            let files = watched.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(wait) = event.map_or(Some(QUIET), |event| wait_after(&event, &files)) {
+                let _ = sender.send(wait);
             }
         });
         let _ = thread::Builder::new().name("watcher".to_owned()).spawn(move || {
             let _spare = spare;
             loop {
-                let (has_event, first) = (events.recv_timeout(POLL).is_ok(), Instant::now());
-                while has_event
-                    && events.recv_timeout(QUIET).is_ok()
-                    && first.elapsed() < LONGEST_WAIT
-                {}
+                let (mut wait, first) = (events.recv_timeout(POLL).ok(), Instant::now());
+                let has_event = wait.is_some();
+                while let Some(quiet) = wait.filter(|_| first.elapsed() < LONGEST_WAIT) {
+                    wait = events.recv_timeout(quiet).ok();
+                }
                 let Some(named) = polled.upgrade() else { break };
                 if refresh(&named) || has_event {
                     on_change();
@@ -129,8 +130,18 @@ fn in_real_folder(file: &Path) -> Option<PathBuf> {
     real.or(Some(file))
 }
 
-fn matters(event: &Event, files: &[PathBuf]) -> bool {
-    let is_read = matches!(event.kind, EventKind::Access(access) if access != AccessKind::Close(AccessMode::Write));
+/// How long to wait for further events, or `None` if this one cannot have changed any of `files`.
+fn wait_after(event: &Event, files: &[PathBuf]) -> Option<Duration> {
+    const CLOSED: EventKind = EventKind::Access(AccessKind::Close(AccessMode::Write));
+    let is_read = event.kind.is_access() && event.kind != CLOSED;
     let is_ours = |path: &PathBuf| files.iter().any(|file| file.starts_with(path));
-    !is_read && (event.need_rescan() || event.paths.iter().any(is_ours))
+    let is_done = matches!(
+        event.kind,
+        CLOSED | EventKind::Modify(ModifyKind::Name(RenameMode::To | RenameMode::Both))
+    ) && event.paths.last().is_some_and(|path| files.contains(path));
+    (!is_read && (event.need_rescan() || event.paths.iter().any(is_ours))).then_some(if is_done {
+        QUIET_WHEN_DONE
+    } else {
+        QUIET
+    })
 }
