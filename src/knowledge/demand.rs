@@ -63,12 +63,9 @@ fn examine(
     let count = knowledge.rule_of(id).variables.len();
     let clause = &mut knowledge.clauses[id.0 as usize];
     let variables_at = |step: &Step, pick: fn(&Modes) -> &[usize]| {
-        let mode =
-            step.pattern().and_then(|pattern| Some((pattern, modes.get(&pattern.predicate())?)));
-        variables_of(
-            mode.into_iter()
-                .flat_map(|(pattern, mode)| pick(mode).iter().map(|&at| pattern.arguments[at])),
-        )
+        let Some(pattern) = step.pattern() else { return Vec::new() };
+        let places = modes.get(&pattern.predicate()).map_or(&[][..], pick);
+        variables_of(places.iter().map(|&at| pattern.arguments[at]))
     };
     for step in clause.steps.iter_mut().filter(|step| matches!(step.kind, StepKind::Match(_))) {
         let wanted = variables_at(step, |mode| &mode.needs);

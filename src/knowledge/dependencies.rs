@@ -39,7 +39,9 @@ pub(super) struct Dependencies {
 
 impl Dependencies {
     pub fn of(knowledge: &KnowledgeBase) -> Self {
-        let mut graph = DiGraph::new();
+        let step_count: usize = knowledge.clauses.iter().map(|clause| clause.steps.len()).sum();
+        let clause_count = knowledge.clauses.len();
+        let mut graph = DiGraph::with_capacity(2 * clause_count, step_count + 2 * clause_count);
         knowledge.clause_ids().for_each(|id| _ = graph.add_node(Node::Clause(id)));
         let mut conclusions = PatternIndex::default();
         let mut known: FxHashMap<Atom, NodeIndex> = FxHashMap::default();

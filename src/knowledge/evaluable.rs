@@ -76,7 +76,7 @@ impl Formula {
 
     /// This formula, made to fault if its value is a text, since Prolog does not order texts.
     pub(super) fn into_numeric(self) -> Self {
-        Self::Function(Function::Prolog(&Evaluable::Identity), vec![self])
+        Self::Function(Function::Prolog(&Evaluable::Identity), [self].into())
     }
 }
 
@@ -116,5 +116,5 @@ fn read(term: Term, parts_left: &mut usize) -> Result<Formula, Term> {
     if matches!(name, "min" | "max") {
         operands = operands.into_iter().map(Formula::into_numeric).collect();
     }
-    Ok(Formula::Function(function, operands))
+    Ok(Formula::Function(function, operands.into()))
 }

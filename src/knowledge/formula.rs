@@ -14,9 +14,9 @@ use crate::term::{Atom, Bindings, Number, Shape, Term};
 pub(crate) enum Formula {
     Term(Term),
     /// An attribute's value when the rule fires. In a condition, a step looks it up instead.
-    Attribute(Atom),
+    Attribute(Box<Atom>),
     Binary(Operator, Box<[Formula; 2]>),
-    Function(Function, Vec<Formula>),
+    Function(Function, Box<[Formula]>),
 }
 
 /// Where a formula finds the values of its variables and attributes.
@@ -127,7 +127,7 @@ impl Formula {
     /// The attributes that the formula reads when its rule fires.
     pub fn attributes(&self) -> Vec<&Atom> {
         match self {
-            Self::Attribute(attribute) => vec![attribute],
+            Self::Attribute(attribute) => vec![&**attribute],
             _ => self.operands().iter().flat_map(Self::attributes).collect(),
         }
     }

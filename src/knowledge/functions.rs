@@ -38,7 +38,7 @@ pub(crate) enum Function {
     /// An expression of a DMN model.
     Feel(Arc<super::feel::Program>),
     /// Converts a code or a date to the form in which another column would hold it.
-    Respell(Respelling),
+    Respell(Arc<Respelling>),
     /// For a row of a table, a list with an item for each time that it occurs.
     Copies(Arc<FxHashMap<Arguments, Term>>),
 }

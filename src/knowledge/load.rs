@@ -1,15 +1,17 @@
 //! Reads a knowledge file and those that it uses.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::bundled::{self, Bundled};
-use super::{Allowances, KnowledgeBase, Lint, lower};
-use crate::source::{self, Diagnostic, FileId, Format, Sheet, SourceFile, Sources, Span, closest};
-use crate::syntax::Dialect;
+use super::lower::{self, Tables};
+use super::{Allowances, KnowledgeBase, Lint};
+use crate::source::{self, Diagnostic, Format, Sheet, SourceFile, Sources, Span, closest};
 use crate::syntax::tree::{Statement, StatementKind, Text};
+use crate::syntax::{Dialect, ParseCache};
 
 /// Where a knowledge base comes from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,11 +82,45 @@ pub(crate) fn load(origin: &Origin) -> Result<KnowledgeBase, LoadFailure> {
 }
 
 pub(crate) fn load_with(origin: &Origin, overlay: &Overlay) -> Result<KnowledgeBase, LoadFailure> {
+    load_through(origin, overlay, &mut ParseCache::default())
+}
+
+/// Loads knowledge that is likely to be edited, and so keeps its syntax trees for [`reload`].
+pub(crate) fn load_for_editing(origin: &Origin) -> Result<KnowledgeBase, LoadFailure> {
+    load_and_keep(origin, Arc::new(ParseCache::keeping().into()))
+}
+
+/// Gives just what [`load`] would, but does not parse again what `earlier` was loaded from.
+pub(crate) fn reload(
+    origin: &Origin,
+    earlier: &KnowledgeBase,
+) -> Result<KnowledgeBase, LoadFailure> {
+    earlier
+        .trees
+        .clone()
+        .map_or_else(|| load_for_editing(origin), |trees| load_and_keep(origin, trees))
+}
+
+fn load_and_keep(
+    origin: &Origin,
+    trees: Arc<Mutex<ParseCache>>,
+) -> Result<KnowledgeBase, LoadFailure> {
+    let mut cache = trees.lock().unwrap_or_else(PoisonError::into_inner);
+    let knowledge = load_through(origin, &[], &mut cache)?;
+    Ok(KnowledgeBase { trees: Some(trees.clone()), ..knowledge })
+}
+
+fn load_through(
+    origin: &Origin,
+    overlay: &Overlay,
+    cache: &mut ParseCache,
+) -> Result<KnowledgeBase, LoadFailure> {
     let file = origin
         .read(overlay)
         .map_err(|cause| LoadFailure::Unreadable(unreadable(origin, &cause)))?;
     let mut reader = Reader::default();
-    let statements = reader.read_all(file, overlay);
+    let statements = reader.read_all(file, overlay, cache);
+    cache.finish_load();
     let Reader { sources, tables, mut diagnostics, .. } = reader;
     let is_partly_read = diagnostics.iter().any(Diagnostic::is_error);
     diagnostics.extend(sources.notices());
@@ -123,9 +159,6 @@ fn unreadable(origin: &Origin, cause: &io::Error) -> String {
     }
 }
 
-/// The file of each table that could be read, by where its name is written.
-pub(super) type Tables = FxHashMap<Span, FileId>;
-
 #[derive(Default)]
 struct Reader {
     tables: Tables,
@@ -136,15 +169,20 @@ struct Reader {
 
 impl Reader {
     /// The statements of `file`, with those of each used file in place of its `use`.
-    fn read_all(&mut self, file: SourceFile, overlay: &Overlay) -> Vec<Statement> {
+    fn read_all(
+        &mut self,
+        file: SourceFile,
+        overlay: &Overlay,
+        cache: &mut ParseCache,
+    ) -> Vec<Statement> {
         self.seen.extend(file.path.as_ref().and_then(|path| path.canonicalize().ok()));
         let mut statements = Vec::new();
-        let mut open_files = vec![self.parse(file).into_iter()];
+        let mut open_files = vec![self.parse(file, cache).into_iter()];
         while let Some(current) = open_files.last_mut() {
             match current.next() {
                 None => _ = open_files.pop(),
                 Some(Statement { value: StatementKind::Use(name), .. }) => {
-                    let used = self.open(&name, overlay).map(|file| self.parse(file));
+                    let used = self.open(&name, overlay).map(|file| self.parse(file, cache));
                     open_files.extend(used.map(Vec::into_iter));
                 }
                 Some(statement) => {
@@ -163,10 +201,10 @@ impl Reader {
         statements
     }
 
-    fn parse(&mut self, file: SourceFile) -> Vec<Statement> {
+    fn parse(&mut self, file: SourceFile, cache: &mut ParseCache) -> Vec<Statement> {
         let id = self.sources.add(file);
         let file = &self.sources[id];
-        let (statements, errors) = Dialect::of(&file.name).parse(id, &file.text);
+        let (statements, errors) = Dialect::of(&file.name).parse(id, &file.text, cache);
         self.diagnostics.extend(errors);
         statements
     }
@@ -211,5 +249,69 @@ impl Reader {
         let path = Sheet::named(&path).map_or(path, |sheet| sheet.path);
         self.sources.missing.extend(file.is_none().then_some(path));
         file
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fmt::Write;
+    use std::fs;
+
+    use super::*;
+
+    /// All of a load that depends on where a statement stands, or on the order of the statements.
+    fn summary(loaded: &Result<KnowledgeBase, LoadFailure>) -> String {
+        let knowledge = match loaded {
+            Ok(knowledge) => knowledge,
+            Err(failure) => return failure.to_string(),
+        };
+        let mut text = source::render(&knowledge.warnings, &knowledge.sources, false);
+        let predicates = knowledge.vocabulary.predicates();
+        _ = writeln!(text, "{:?} {:?} {predicates:?}", knowledge.facts, knowledge.goals);
+        for rule in &knowledge.rules {
+            let messages: Vec<Span> = rule.messages().map(|message| message.span).collect();
+            let places = (rule.span, &rule.conditions, &rule.lookups, messages);
+            _ = writeln!(text, "{:?} {places:?}", rule.name);
+        }
+        for clause in &knowledge.clauses {
+            let steps: Vec<_> =
+                clause.steps.iter().map(|step| (step.pattern(), step.span)).collect();
+            _ = writeln!(text, "{:?} {:?} {steps:?}", clause.rule, clause.level);
+        }
+        text
+    }
+
+    #[test]
+    fn a_reload_gives_what_a_fresh_load_does() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+        let origin = Origin::File(folder.path().join("main.kb"));
+        let warm = "rule warm: if heat > 20 or sunny(Day) then warm because \"It is {heat}.\"\n";
+        let dry = "if not wet and code(007) then dry cf 0.5\nfact code(7), pair(f(a), b)\n\
+            fact n(1)\nfact n(2)\nfact n(03)\n";
+        let (heat, uses) = ("ask heat: \"Heat?\" number\n", "use \"more.kb\"\nuse \"kin.pl\"\n");
+        let edits = [
+            (format!("{heat}{warm}{dry}{uses}"), String::new()),
+            (format!("title \"Moved\"\n{heat}{dry}{warm}{uses}"), String::new()),
+            (format!("{uses}{heat}{dry}"), format!("# In another file.\n{warm}{dry}")),
+            (format!("{uses}{heat}{warm}if broken and\n"), warm.to_owned()),
+            (format!("{uses}{heat}{warm}  unless cold\n"), dry.to_owned()),
+            (format!("use \"kin.pl\"\nask heat: \"Heat?\"\n{warm}"), String::new()),
+            (format!("{heat}ask wet: \"Wet?\"\n{warm}{dry}{uses}"), String::new()),
+        ];
+        write("kin.pl", "parent(a, b).\nchild(X, Y) :- parent(Y, X), member(X, [b]).\n");
+        write("main.kb", "");
+        let (mut latest, mut failures) = (load_for_editing(&origin).unwrap(), 0);
+        for (main, more) in edits.iter().chain(edits.iter().rev()) {
+            write("main.kb", main);
+            write("more.kb", more);
+            let reloaded = reload(&origin, &latest);
+            assert_eq!(summary(&reloaded), summary(&load(&origin)), "{main}");
+            match reloaded {
+                Ok(knowledge) => latest = knowledge,
+                Err(_) => failures += 1,
+            }
+        }
+        assert!((1..edits.len()).contains(&failures), "{failures} failed");
     }
 }

@@ -40,6 +40,7 @@ mod vocabulary;
 mod yes_no;
 
 use std::ops::Index;
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
@@ -54,7 +55,7 @@ pub(crate) use fault::Fault;
 pub(crate) use formula::{Formula, Values, extreme, number};
 pub(crate) use functions::{Builtin, Function};
 pub(crate) use lint::{Allowances, Lint};
-pub(crate) use load::{LoadFailure, Origin, load, load_with};
+pub(crate) use load::{LoadFailure, Origin, load, load_for_editing, load_with, reload};
 pub(crate) use look::{CommandLine, Look, Unfilled};
 pub(crate) use lower::is_interpreter;
 pub(crate) use question::{Choice, Choosing, DefaultAnswer, Question, QuestionKind};
@@ -68,7 +69,7 @@ pub(crate) use vocabulary::{Vocabulary, today};
 pub(crate) use yes_no::{are_yes_or_no, plain_yes_or_no};
 
 use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, ParseCache};
 use crate::term::{Atom, Bindings, Date, PatternIndex, Symbol, Term};
 
 #[derive(Default)]
@@ -110,6 +111,8 @@ pub(crate) struct KnowledgeBase {
     pub has_looks: bool,
     /// The values that the knowledge itself spells out, gathered when advice first needs them.
     written_values: std::sync::OnceLock<rustc_hash::FxHashSet<Term>>,
+    /// The syntax trees of the latest load, which each reload passes on to the next.
+    trees: Option<Arc<Mutex<ParseCache>>>,
 }
 
 /// A given statement with no variables. A negative certainty denies it.

@@ -23,7 +23,8 @@ pub(crate) fn plan(steps: &[Step], bound: Vec<bool>) -> Vec<u32> {
 
 /// Orders `steps`. Where none can run, one of the variables `offered` is left to the caller to bind.
 pub(super) fn schedule(steps: &[Step], bound: Vec<bool>, offered: &[Variable]) -> Schedule {
-    let mut schedule = Schedule { order: Vec::new(), inputs: Vec::new(), bound, stuck: None };
+    let order = Vec::with_capacity(steps.len());
+    let mut schedule = Schedule { order, inputs: Vec::new(), bound, stuck: None };
     let mut waiting: VecDeque<usize> = (0..steps.len()).collect();
     while !waiting.is_empty() {
         let pending = || waiting.iter().map(|&at| &steps[at]);

@@ -160,6 +160,12 @@ impl Vocabulary {
         &self.questions
     }
 
+    /// Whether `pattern` has the predicate of some question's key, with or without a value.
+    pub(super) fn may_ask(&self, pattern: &Atom) -> bool {
+        let Predicate { name, arity } = pattern.predicate();
+        (arity.saturating_sub(1)..=arity).any(|arity| self.by_key.has(Predicate { name, arity }))
+    }
+
     /// The question that asks for `key`. One for `leaks(pump)` wins over one for `leaks(Part)`.
     pub fn question_for_key(&self, key: &Atom) -> Option<QuestionId> {
         self.most_specific(self.by_key.unifying(key))

@@ -44,7 +44,7 @@ impl Launcher {
                 self.resume(path, None)
             }
             Opening::Knowledge(origin) => {
-                let knowledge = knowledge::load(origin)?;
+                let knowledge = knowledge::load_for_editing(origin)?;
                 let setup = (self.prepare)(&knowledge).map_err(LoadFailure::Unreadable)?;
                 Ok(Session::new(
                     Consultation::new(Arc::new(knowledge), setup),
@@ -61,7 +61,7 @@ impl Launcher {
             LoadFailure::Unreadable(format!("cannot resume {}: {cause}", path.display()))
         })?;
         let origin = moved_to.unwrap_or(&saved.origin).clone();
-        let knowledge = Arc::new(knowledge::load(&origin).map_err(|failure| match failure {
+        let knowledge = Arc::new(knowledge::load_for_editing(&origin).map_err(|failure| match failure {
             LoadFailure::Unreadable(message) if moved_to.is_none() => {
                 LoadFailure::Unreadable(format!(
                     "{message}\nIf the knowledge has moved, name it: wherefore FILE --resume {}",

@@ -1,9 +1,11 @@
 //! Takes in edited knowledge in mid-consultation, and says what that changed.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Session;
 use super::changes::{ConclusionSnapshot, at_most, section};
@@ -14,7 +16,7 @@ use crate::consultation::Consultation;
 use crate::explain::{Explanation, Mark, Row, Target, line_text, words};
 use crate::knowledge::{self, KnowledgeBase, LoadFailure, Origin, Provenance, RuleId};
 use crate::source::{Sources, Span, count, listed};
-use crate::syntax::{Dialect, Token};
+use crate::syntax::Token;
 use crate::term::Atom;
 
 /// What is known of a reload before the conclusions have been derived again.
@@ -83,7 +85,7 @@ impl Session {
     }
 
     pub(super) fn reload(&mut self, even_if_same: bool) -> bool {
-        let knowledge = match knowledge::load(&self.origin) {
+        let knowledge = match knowledge::reload(&self.origin, self.knowledge()) {
             Ok(knowledge) => Arc::new(knowledge),
             Err(failure) => return self.note_failure(failure, even_if_same),
         };
@@ -196,49 +198,57 @@ fn same_text(left: &Sources, right: &Sources) -> bool {
         .eq(right.iter().map(|(_, file)| (&file.path, &file.text)))
 }
 
+fn rule_text(knowledge: &KnowledgeBase, id: RuleId) -> Cow<'_, str> {
+    line_text(knowledge, id).map_or(knowledge.sources.text(knowledge[id].span).into(), Cow::from)
+}
+
+/// The name that identifies a rule from one load to the next, unless only its words do.
+fn lasting_name(knowledge: &KnowledgeBase, id: RuleId) -> Option<String> {
+    let is_written_out = matches!(
+        knowledge[id].provenance,
+        Provenance::Written
+            | Provenance::Line { .. }
+            | Provenance::Requirement(_)
+            | Provenance::Choices(_)
+            | Provenance::Look(_)
+    );
+    (!is_written_out || knowledge[id].name.is_some()).then(|| knowledge.rule_name(id))
+}
+
+/// The old rules and the new ones that have no twin, letter for letter, on the other side. Most
+/// rules have one, and so need not be cut into tokens.
+fn without_twins(old: &KnowledgeBase, new: &KnowledgeBase) -> (Vec<RuleId>, Vec<RuleId>) {
+    let key = |knowledge, id| (lasting_name(knowledge, id), rule_text(knowledge, id));
+    let mut by_text: FxHashMap<_, SmallVec<[RuleId; 2]>> = FxHashMap::default();
+    by_text.reserve(old.rules.len());
+    old.rule_ids().for_each(|id| by_text.entry(key(old, id)).or_default().push(id));
+    let lacks_twin =
+        |&id: &RuleId| by_text.get_mut(&key(new, id)).and_then(SmallVec::pop).is_none();
+    let new_ids = new.rule_ids().filter(lacks_twin).collect();
+    let mut old_ids: Vec<RuleId> = by_text.into_values().flatten().collect();
+    old_ids.sort_unstable();
+    (old_ids, new_ids)
+}
+
 /// Rows for the rules that a reload changed. A named rule is identified by its name, and any other by
 /// its words. Layout and comments do not count as changes.
 fn rule_changes(old: &KnowledgeBase, new: &KnowledgeBase) -> Vec<Row> {
-    let text = |knowledge: &'_ KnowledgeBase, id: RuleId| {
-        line_text(knowledge, id)
-            .unwrap_or_else(|| knowledge.sources.text(knowledge[id].span).to_owned())
+    let wording = |knowledge: &KnowledgeBase, id: RuleId| {
+        let text = rule_text(knowledge, id);
+        let tokens = knowledge.dialect(knowledge[id].span).tokens(&text);
+        let tokens = tokens.into_iter().map(|token| token.0);
+        format!("{:?}", tokens.filter(|token| *token != Token::Comment).collect::<Vec<_>>())
     };
-    let wording = |text: &str, dialect: Dialect| {
-        format!(
-            "{:?}",
-            dialect
-                .tokens(text)
-                .into_iter()
-                .map(|token| token.0)
-                .filter(|token| *token != Token::Comment)
-                .collect::<Vec<_>>()
-        )
+    let identity = |knowledge: &KnowledgeBase, id: RuleId| {
+        lasting_name(knowledge, id).unwrap_or_else(|| wording(knowledge, id))
     };
-    let identity = |knowledge: &KnowledgeBase, id: RuleId| match knowledge[id].provenance {
-        Provenance::Written
-        | Provenance::Line { .. }
-        | Provenance::Requirement(_)
-        | Provenance::Choices(_)
-        | Provenance::Look(_)
-            if knowledge[id].name.is_none() =>
-        {
-            wording(&text(knowledge, id), knowledge.dialect(knowledge[id].span))
-        }
-        _ => knowledge.rule_name(id),
-    };
+    let (old_ids, new_ids) = without_twins(old, new);
     let mut unmatched: FxHashMap<String, Vec<RuleId>> = FxHashMap::default();
-    old.rule_ids().for_each(|id| unmatched.entry(identity(old, id)).or_default().push(id));
+    old_ids.into_iter().for_each(|id| unmatched.entry(identity(old, id)).or_default().push(id));
     let (mut edited, mut added) = (Vec::new(), Vec::new());
-    for id in new.rule_ids() {
-        match unmatched
-            .get_mut(&identity(new, id))
-            .and_then(Vec::pop)
-            .map(|was| (text(old, was), text(new, id)))
-        {
-            Some((was, is))
-                if was == is
-                    || wording(&was, new.dialect(new[id].span))
-                        == wording(&is, new.dialect(new[id].span)) => {}
+    for id in new_ids {
+        match unmatched.get_mut(&identity(new, id)).and_then(Vec::pop) {
+            Some(was) if wording(old, was) == wording(new, id) => {}
             Some(_) => edited.push(id),
             None => added.push(id),
         }

@@ -74,7 +74,11 @@ pub(super) fn decode(bytes: Vec<u8>) -> io::Result<(String, Format)> {
     if text.contains('\0') {
         return Err(io::Error::other(NOT_TEXT));
     }
-    let line_end = ["\r\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
+    let line_end = match text.contains('\r') {
+        true if text.contains("\r\n") => "\r\n",
+        true => "\r",
+        false => "\n",
+    };
     Ok((normalise(text), Format { encoding, byte_order_mark, line_end, is_damaged }))
 }
 

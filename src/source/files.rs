@@ -44,7 +44,7 @@ pub(crate) struct SourceFile {
 
 impl SourceFile {
     pub fn new(name: String, path: Option<PathBuf>, text: String, format: Format) -> Self {
-        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1);
         let line_starts = [0].into_iter().chain(breaks).collect();
         Self { name, path, text, format, line_starts }
     }

@@ -2,8 +2,9 @@
 
 use chumsky::prelude::*;
 
-use super::expression::{Fail, Grammar, Parse, at, keyword, several, sign, text};
+use super::expression::Grammar;
 use super::layout::LINE_BREAK;
+use super::primitives::{Fail, Parse, at, keyword, several, sign, text};
 use super::tree::{DecisionTable, Line, StatementKind};
 
 /// What follows `decide`.

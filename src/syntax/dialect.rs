@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::tree::Statement;
-use super::{Located, dmn, foreign, lexer, parse_file, prolog};
+use super::{Located, ParseCache, dmn, foreign, lexer, parse_file, prolog};
 use crate::source::{Diagnostic, FileId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,17 +34,30 @@ impl Dialect {
         }
     }
 
-    pub fn parse(self, file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
-        match self {
+    pub fn parse(
+        self,
+        file: FileId,
+        text: &str,
+        cache: &mut ParseCache,
+    ) -> (Vec<Statement>, Vec<Diagnostic>) {
+        let parse_whole = match self {
             Self::Rules => {
-                let (statements, errors) = parse_file(file, text);
+                let (statements, errors) = parse_file(file, text, cache);
                 let other = errors
                     .first()
                     .and_then(|_| foreign::language(file, text, statements.is_empty()));
-                (statements, other.map_or(errors, |diagnostic| vec![diagnostic]))
+                return (statements, other.map_or(errors, |diagnostic| vec![diagnostic]));
             }
-            Self::Prolog => prolog::parse_file(file, text),
-            Self::Dmn => dmn::parse_file(file, text),
+            Self::Prolog => prolog::parse_file,
+            Self::Dmn => dmn::parse_file,
+        };
+        if let Some(statements) = cache.file(file, text) {
+            return (statements, Vec::new());
         }
+        let (statements, diagnostics) = parse_whole(file, text);
+        if diagnostics.is_empty() {
+            cache.keep_file(file, text, &statements);
+        }
+        (statements, diagnostics)
     }
 }

@@ -2,8 +2,8 @@
 
 use chumsky::error::{RichPattern, RichReason};
 
-use super::expression::Failure;
 use super::layout::{LINE_BREAK, STATEMENT_KEYWORDS};
+use super::primitives::Failure;
 use super::{Located, Token, foreign};
 use crate::source::{Diagnostic, FileId, Span, closest, excerpt, listed};
 

@@ -4,7 +4,8 @@ use chumsky::pratt::{infix, left, prefix, right};
 use chumsky::prelude::*;
 
 use super::Token;
-use super::expression::{Fail, Grammar, Parse, keyword, node, sign, spanned};
+use super::expression::Grammar;
+use super::primitives::{Fail, Parse, keyword, node, sign, spanned};
 use super::tree::{Expr, ExprKind, Name, Relation, Spanned};
 use crate::source::Span;
 use crate::term::{Form, Symbol};

@@ -2,8 +2,8 @@
 
 use chumsky::prelude::*;
 
-use super::expression::{Fail, Grammar, Parse, keyword, name, sign, spanned, text};
-use super::statement::certainty;
+use super::expression::Grammar;
+use super::primitives::{Fail, Parse, certainty, keyword, name, sign, spanned, text};
 use super::tree::{Frame, Slot};
 use crate::term::Symbol;
 

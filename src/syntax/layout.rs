@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use chumsky::span::SimpleSpan;
+use memchr::memchr_iter;
 
-use super::lexer::{first_token, significant_tokens};
+use super::lexer::stream;
 use super::{Located, Token};
 use crate::term::Period;
 
@@ -56,15 +57,16 @@ struct SoFar<'src> {
     last_line: Range<usize>,
 }
 
-/// Each statement in turn, from its first token to the end of its last line. No token crosses a
-/// line break, so most lines need only their first looked at.
-pub(super) fn statements(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let (mut lines, mut open, mut end) = (text.split_inclusive('\n'), None::<SoFar<'_>>, 0);
+/// Each statement from the offset `from` on, from its first token to the end of its last line. No
+/// token crosses a line break, so most lines need only their first looked at.
+pub(super) fn statements(text: &str, from: usize) -> impl Iterator<Item = Range<usize>> {
+    let breaks = memchr_iter(b'\n', &text.as_bytes()[from..]);
+    let mut line_ends = breaks.map(move |at| from + at + 1).chain([text.len()]);
+    let (mut open, mut end) = (None::<SoFar<'_>>, from);
     std::iter::from_fn(move || {
-        for line in &mut lines {
-            let line = end..end + line.len();
-            end = line.end;
-            let Some((first, span)) = first_token(text, line.clone()) else { continue };
+        for line_end in &mut line_ends {
+            let line = std::mem::replace(&mut end, line_end)..line_end;
+            let Some((first, span)) = stream(text, line.clone()).next() else { continue };
             let margin = indent(&text[..span.start]);
             if let Some(progress) = open
                 .as_mut()
@@ -95,15 +97,11 @@ impl SoFar<'_> {
 
     /// Whether an unindented `line` that opens with `first` starts another statement.
     fn is_ended_by(&self, first: Token<'_>, text: &str, line: &Range<usize>) -> bool {
-        let last = || {
-            significant_tokens(text, self.last_line.clone())
-                .pop()
-                .map_or(self.opening, |token| token.0)
-        };
+        let last =
+            || stream(text, self.last_line.clone()).last().map_or(self.opening, |token| token.0);
         let opens_body = |token: Token<'_>| token.is_any_keyword(&["if", "when"]);
         if opens_body(first) {
-            let has_body =
-                || significant_tokens(text, self.extent()).iter().any(|token| opens_body(token.0));
+            let has_body = || stream(text, self.extent()).any(|token| opens_body(token.0));
             return !self.opening.is_keyword("rule") || last() != Token::Sign(":") && has_body();
         }
         // A misspelt keyword gets an error of its own, and does not spoil the statement before it.
@@ -113,7 +111,7 @@ impl SoFar<'_> {
         };
         // A statement may be called `decide`, but then no key follows the word.
         let has_key = || {
-            let second = significant_tokens(text, line.clone()).get(1).map(|(token, _)| *token);
+            let second = stream(text, line.clone()).nth(1).map(|(token, _)| token);
             second.is_some_and(|token| matches!(token, Token::Word(_)))
                 && (text[line.clone()].contains(':') || text[line.clone()].contains("from"))
         };

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use chumsky::prelude::*;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::Located;
@@ -23,10 +22,12 @@ pub(crate) enum Token<'src> {
 }
 
 impl Token<'_> {
+    #[inline]
     pub fn is_keyword(self, keyword: &str) -> bool {
         matches!(self, Self::Word(word) if word.eq_ignore_ascii_case(keyword))
     }
 
+    #[inline]
     pub fn is_any_keyword(self, keywords: &[&str]) -> bool {
         keywords.iter().any(|keyword| self.is_keyword(keyword))
     }
@@ -37,93 +38,154 @@ impl Token<'_> {
 }
 
 pub(crate) fn tokens(text: &str) -> Vec<Located<'_>> {
-    let all = blanks().ignore_then(located(0).then_ignore(blanks()).repeated().collect());
-    all.parse(text).into_output().unwrap_or_default()
+    Lexer { text, at: 0 }.collect()
 }
 
 /// The tokens in `extent`, without the comments.
 pub(super) fn significant_tokens(text: &str, extent: Range<usize>) -> Vec<Located<'_>> {
-    let all = gap().ignore_then(located(extent.start).then_ignore(gap()).repeated().collect());
-    all.parse(&text[extent]).into_output().unwrap_or_default()
+    /// Room for most statements, so that the list seldom has to grow.
+    const USUAL_LENGTH: usize = 32;
+    let mut tokens = Vec::with_capacity(USUAL_LENGTH);
+    tokens.extend(stream(text, extent));
+    tokens
 }
 
-/// The first token in `extent` that is not a comment.
-pub(super) fn first_token(text: &str, extent: Range<usize>) -> Option<Located<'_>> {
-    gap().ignore_then(located(extent.start)).lazy().parse(&text[extent]).into_output()
+/// The tokens in `extent`, without the comments, each cut only when it is asked for.
+pub(super) fn stream(text: &str, extent: Range<usize>) -> impl Iterator<Item = Located<'_>> {
+    let lexer = Lexer { text: &text[..extent.end], at: extent.start };
+    lexer.filter(|(token, _)| !matches!(token, Token::Comment))
 }
 
-/// A token and its place, in a text that starts at `offset` in its file.
-fn located<'src>(offset: usize) -> impl Parser<'src, &'src str, Located<'src>> + Copy {
-    let pair = choice(
-        ["<->", "<=>", "->", "<=", ">=", "!=", "==", "&&", "||", "=>", "<>", ":-"].map(just),
-    );
-    let pair = one_of(['<', '-', '>', '!', '=', '&', '|', ':']).rewind().ignore_then(pair);
-    let sign = pair.or(any().to_slice()).map(Token::Sign);
-    let token = choice((
-        word().map(Token::Word),
-        // The commonest signs come early.
-        one_of(['(', ')', ',']).to_slice().map(Token::Sign),
-        date(),
-        number().then(percent().or_not()).to_slice().map(Token::Number),
-        text(),
-        comment().to(Token::Comment),
-        sign,
-    ));
-    token.map_with(move |token, extra| {
-        let SimpleSpan { start, end, .. } = extra.span();
-        (token, (offset + start..offset + end).into())
-    })
+/// Every byte of a file passes through here, so this is a plain loop: combinators cost five times
+/// as much.
+struct Lexer<'src> {
+    text: &'src str,
+    at: usize,
 }
 
-pub(super) fn word<'src>() -> impl Parser<'src, &'src str, &'src str> + Copy {
-    let first = any().filter(|&letter: &char| letter == '_' || is_xid_start(letter));
-    first.then(any().filter(|&letter: &char| is_xid_continue(letter)).repeated()).to_slice()
+impl<'src> Iterator for Lexer<'src> {
+    type Item = Located<'src>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Located<'src>> {
+        self.pass_while(is_blank);
+        let (start, first) = (self.at, self.peek()?);
+        self.at += first.len_utf8();
+        let token = match first {
+            '(' | ')' | ',' => Token::Sign(self.since(start)),
+            '0'..='9' => self.date_or_number(start),
+            '"' => self.quoted(&['"']),
+            // Word processors turn straight quotes into curly ones.
+            '“' | '„' | '”' => self.quoted(&['”', '“', '"']),
+            '#' => {
+                self.pass_while(|letter| letter != '\n');
+                Token::Comment
+            }
+            _ if first == '_' || is_xid_start(first) => {
+                self.pass_while(is_in_word);
+                Token::Word(self.since(start))
+            }
+            _ => {
+                let long = LONG_SIGNS.iter().find(|sign| self.text[start..].starts_with(**sign));
+                self.at = long.map_or(self.at, |sign| start + sign.len());
+                Token::Sign(self.since(start))
+            }
+        };
+        Some((token, (start..self.at).into()))
+    }
 }
 
-pub(super) fn number<'src>() -> impl Parser<'src, &'src str, &'src str> + Copy {
-    let digits = any().filter(char::is_ascii_digit).repeated().at_least(1);
-    let exponent = one_of("eE").then(one_of("+-").or_not()).then(digits);
-    digits.then(just('.').then(digits).or_not()).then(exponent.or_not()).to_slice()
+/// A sign comes before any that it starts with.
+const LONG_SIGNS: &[&str] =
+    &["<->", "<=>", "->", "<=", ">=", "!=", "==", "&&", "||", "=>", "<>", ":-"];
+
+fn is_in_word(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || is_xid_continue(letter)
 }
 
-/// The sign of `15%`. With a value straight after it, a remainder was meant.
-fn percent<'src>() -> impl Parser<'src, &'src str, char> + Copy {
-    just('%').then_ignore(any().filter(|&next: &char| next == '(' || is_xid_continue(next)).not())
+impl<'src> Lexer<'src> {
+    #[inline]
+    fn peek(&self) -> Option<char> {
+        match *self.text.as_bytes().get(self.at)? {
+            byte if byte.is_ascii() => Some(byte.into()),
+            _ => self.text[self.at..].chars().next(),
+        }
+    }
+
+    fn rest(&self) -> &'src [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    fn since(&self, start: usize) -> &'src str {
+        &self.text[start..self.at]
+    }
+
+    #[inline]
+    fn pass_while(&mut self, is_skipped: impl Fn(char) -> bool) {
+        while let Some(letter) = self.peek().filter(|&letter| is_skipped(letter)) {
+            self.at += letter.len_utf8();
+        }
+    }
+
+    /// Passes a prefix of `length` bytes and the digits after it.
+    fn skip_digits_after(&mut self, length: usize) {
+        self.at += length;
+        self.pass_while(|letter| letter.is_ascii_digit());
+    }
+
+    fn date_or_number(&mut self, start: usize) -> Token<'src> {
+        const DATE_LENGTH: usize = "2024-12-31".len();
+        self.skip_digits_after(0);
+        if self.rest().starts_with(b"-")
+            && let Some((date, after)) = self.text[start..].split_at_checked(DATE_LENGTH)
+            && Date::parse(date).is_some()
+            && !matches!(after.as_bytes(), [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..])
+        {
+            self.at = start + DATE_LENGTH;
+            return Token::Text(date);
+        }
+        if let [b'.', b'0'..=b'9', ..] = self.rest() {
+            self.skip_digits_after(1);
+        }
+        match self.rest() {
+            [b'e' | b'E', b'0'..=b'9', ..] => self.skip_digits_after(1),
+            [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => self.skip_digits_after(2),
+            _ => {}
+        }
+        // `15%` is a percentage. With a value straight after the sign, a remainder was meant.
+        let opens_value = |next: char| next == '(' || is_in_word(next);
+        if self.rest().starts_with(b"%") && !self.text[self.at + 1..].starts_with(opens_value) {
+            self.at += 1;
+        }
+        Token::Number(self.since(start))
+    }
+
+    /// The rest of a text whose opening quote has been passed. It cannot cross a line break.
+    fn quoted(&mut self, closing: &[char]) -> Token<'src> {
+        let (start, mut is_escaped) = (self.at, false);
+        while let Some(letter) = self.peek().filter(|&letter| letter != '\n') {
+            let end = self.at;
+            self.at += letter.len_utf8();
+            if !is_escaped && closing.contains(&letter) {
+                return Token::Text(&self.text[start..end]);
+            }
+            is_escaped = !is_escaped && letter == '\\';
+        }
+        Token::UnclosedText
+    }
 }
 
-pub(super) fn date<'src>() -> impl Parser<'src, &'src str, Token<'src>> + Copy {
-    let figures = any()
-        .filter(|&letter: &char| letter == '-' || letter.is_ascii_digit())
-        .repeated()
-        .exactly(10);
-    let date = figures.to_slice().filter(|text: &&str| Date::parse(text).is_some());
-    date.then_ignore(just('.').or_not().then(any().filter(char::is_ascii_digit)).not())
-        .map(Token::Text)
-}
-
-pub(super) fn text<'src>() -> impl Parser<'src, &'src str, Token<'src>> + Copy {
-    let quoted = |open: &'static [char], close: &'static [char]| {
-        let escape = just('\\').then(none_of('\n')).ignored();
-        let plain =
-            any().filter(move |letter: &char| *letter != '\n' && !close.contains(letter)).ignored();
-        one_of(open)
-            .ignore_then(escape.or(plain).repeated().to_slice())
-            .then(one_of(close).or_not())
-            .map(|(inside, closed)| closed.map_or(Token::UnclosedText, |_| Token::Text(inside)))
-    };
-    // Word processors turn straight quotes into curly ones.
-    quoted(&['"'], &['"']).or(quoted(&['“', '„', '”'], &['”', '“', '"']))
-}
-
-fn comment<'src>() -> impl Parser<'src, &'src str, ()> + Copy {
-    just('#').ignore_then(none_of('\n').repeated())
-}
-
-fn blanks<'src>() -> impl Parser<'src, &'src str, ()> + Copy {
-    any().filter(|&letter: &char| is_blank(letter)).repeated()
-}
-
-/// Whatever may stand between two tokens.
-pub(super) fn gap<'src>() -> impl Parser<'src, &'src str, ()> + Copy {
-    blanks().then_ignore(comment().then(blanks()).repeated())
+/// The text that a [`Token::Text`] stands for, or else the letter after a `\` that is no escape.
+pub(super) fn unescape(raw: &str) -> Result<String, char> {
+    let mut text = String::with_capacity(raw.len());
+    let mut characters = raw.chars();
+    while let Some(character) = characters.next() {
+        text.push(match (character == '\\').then(|| characters.next()).flatten() {
+            None => character,
+            Some('n') => '\n',
+            Some(escaped @ ('"' | '\\' | '“' | '”')) => escaped,
+            Some(other) => return Err(other),
+        });
+    }
+    Ok(text)
 }

@@ -3,6 +3,7 @@
 //! The text is cut into statements by its layout, and each statement is cut into tokens and parsed
 //! by itself. So a broken statement costs only itself, and one run reports them all.
 
+mod cache;
 mod data;
 mod decide;
 mod dialect;
@@ -14,6 +15,7 @@ pub(crate) mod formula;
 mod frame;
 mod layout;
 mod lexer;
+mod primitives;
 pub(crate) mod prolog;
 pub(crate) mod quoting;
 mod short_cuts;
@@ -25,13 +27,16 @@ use std::cell::{LazyCell, OnceCell};
 
 use chumsky::prelude::*;
 
+pub(crate) use cache::ParseCache;
 pub(crate) use dialect::Dialect;
 pub(crate) use layout::{LINKS, STATEMENT_KEYWORDS};
 pub(crate) use lexer::{Token, tokens};
 
 use crate::source::{Diagnostic, FileId, Span};
 use crate::term::{Symbol, Term, Variable};
-use expression::{Fail, Grammar, Parse};
+use data::Run;
+use expression::Grammar;
+use primitives::{Fail, Parse};
 use tree::{Claim, Expr, Statement, StatementKind};
 
 /// A token and where it stands in the text.
@@ -41,23 +46,39 @@ type Located<'src> = (Token<'src>, SimpleSpan);
 const BATCH: usize = 256;
 
 /// The statements of a file that parse, and an error for each that does not.
-pub(crate) fn parse_file(file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
+fn parse_file(
+    file: FileId,
+    text: &str,
+    cache: &mut ParseCache,
+) -> (Vec<Statement>, Vec<Diagnostic>) {
     let (mut statements, mut diagnostics) = (Vec::<Statement>::new(), Vec::new());
-    let mut extents = layout::statements(text).peekable();
+    let mut extents = layout::statements(text, 0).peekable();
     while extents.peek().is_some() {
-        let tokens = vec![OnceCell::new(); BATCH];
+        let slots = vec![OnceCell::new(); BATCH];
         let quick = LazyCell::new(|| statement::statement(&Grammar::<EmptyErr>::new(file)));
         let thorough = LazyCell::new(|| statement::statement(&Grammar::new(file)));
-        for (tokens, extent) in tokens.iter().zip(&mut extents) {
-            let span = Span::new(file, extent.clone());
-            if let Some(data) = data::parse(text, span) {
-                match statements.last_mut() {
-                    Some(Statement { value: StatementKind::Data(all), .. }) => all.extend(data),
-                    _ => statements.push(Statement { value: StatementKind::Data(data), span }),
+        let mut slots = slots.iter();
+        while slots.len() > 0
+            && let Some(extent) = extents.next()
+        {
+            let (span, written) = (Span::new(file, extent.clone()), &text[extent.clone()]);
+            let known = cache.run(text, span);
+            if let Some(run) = &known {
+                extents = layout::statements(text, run.last_start).peekable();
+            }
+            if let Some(mut run) = known.or_else(|| Run::starting(text, span)) {
+                while extents.next_if(|next| run.add(text, Span::new(file, next.clone()))).is_some()
+                {
                 }
+                cache.keep_run(text, span, &run);
+                statements.push(Statement { value: StatementKind::Data(run.data), span });
                 continue;
             }
-            let tokens = tokens.get_or_init(|| {
+            if let Some(statement) = cache.statement(written, span) {
+                statements.push(statement);
+                continue;
+            }
+            let tokens = slots.next().expect("a slot is left").get_or_init(|| {
                 let mut tokens = lexer::significant_tokens(text, extent);
                 layout::mark_line_breaks(text, &mut tokens);
                 tokens
@@ -66,7 +87,7 @@ pub(crate) fn parse_file(file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagn
                 parse(&quick, tokens).or_else(|_| run(&thorough, file, text, tokens))
             });
             match parsed {
-                Ok(statement) => statements.push(statement),
+                Ok(statement) => cache.keep_statement(written, statements.push_mut(statement)),
                 Err(diagnostic) => diagnostics.push(diagnostic),
             }
         }
@@ -85,7 +106,7 @@ pub(crate) fn remarks(
         let tokens = lexer::significant_tokens(text, extent);
         Some(tokens.first()?.1.start..tokens.last()?.1.end)
     };
-    let statements: Vec<_> = layout::statements(text).filter_map(to_last_token).collect();
+    let statements: Vec<_> = layout::statements(text, 0).filter_map(to_last_token).collect();
     let comments = tokens(text).into_iter().filter(|(token, _)| *token == Token::Comment);
     let comments = comments.map(|(_, span)| span.into_range());
     let with_owner = |comment: std::ops::Range<usize>| {

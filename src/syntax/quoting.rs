@@ -2,7 +2,7 @@
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::expression::CONNECTIVES;
+use super::primitives::CONNECTIVES;
 use super::{LINKS, STATEMENT_KEYWORDS};
 use crate::source::is_control;
 use crate::term::{Shape, Term};

@@ -4,7 +4,7 @@
 use chumsky::prelude::*;
 
 use super::Token;
-use super::expression::{
+use super::primitives::{
     CONNECTIVES, Extra, Fail, Parse, Tokens, at, is_ordinary, several, sign, variable,
 };
 use super::tree::{Expr, ExprKind};
@@ -62,13 +62,14 @@ mod tests {
     use chumsky::error::EmptyErr;
 
     use crate::source::{FileId, Span};
-    use crate::syntax::expression::{Failure, Grammar};
+    use crate::syntax::expression::Grammar;
+    use crate::syntax::primitives::Failure;
     use crate::syntax::statement::statement;
     use crate::syntax::{data, layout, lexer, parse};
 
     /// Sets the quick parsers against the thorough one, statement by statement.
     fn compare(text: &str) {
-        let (file, extents) = (FileId::default(), layout::statements(text));
+        let (file, extents) = (FileId::default(), layout::statements(text, 0));
         let all: Vec<_> = extents
             .map(|extent| (lexer::significant_tokens(text, extent.clone()), extent))
             .collect();
@@ -81,7 +82,7 @@ mod tests {
                 format!("{tree:?}"),
                 "{written}"
             );
-            let is_data = data::parse(text, Span::new(file, extent.clone())).is_some();
+            let is_data = data::parse(text, Span::new(file, extent.clone()), &mut Vec::new());
             assert!(tree.is_some() || !is_data, "{written}");
         }
     }

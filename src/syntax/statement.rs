@@ -4,12 +4,13 @@ use chumsky::prelude::*;
 
 use super::Token;
 use super::decide::{decide, lines};
-use super::expression::{
-    Fail, Grammar, Parse, constant, keyword, node, number, several, sign, spanned, text, variable,
-    word,
-};
+use super::expression::Grammar;
 use super::formula::formula;
 use super::frame::frame;
+use super::primitives::{
+    Fail, Parse, certainty, constant, keyword, node, number, several, sign, spanned, text,
+    variable, word,
+};
 use super::tree::{
     Action, Ask, AskKind, AskOption, Choice, Claim, Consequent, ExprKind, Look, Rule, Spanned,
     Statement, StatementKind, Table, TestPart,
@@ -77,10 +78,6 @@ pub(super) fn statement<'src, F: Fail<'src>>(
         ),
     ];
     spanned(file, choice(kinds))
-}
-
-pub(super) fn certainty<'src, F: Fail<'src>>(file: FileId) -> Parse<'src, Spanned<Number>, F> {
-    keyword("cf").ignore_then(spanned(file, number(true))).boxed()
 }
 
 fn claim<'src, F: Fail<'src>>(grammar: &Grammar<'src, F>) -> Parse<'src, Claim, F> {

@@ -29,7 +29,7 @@ pub(crate) enum StatementKind {
     Data(Vec<Datum>),
     Table(Box<Table>),
     Ask(Box<Ask>),
-    Rule(Box<Rule>),
+    Rule(Arc<Rule>),
     Decide {
         key: Expr,
         lines: Vec<Line>,
@@ -37,8 +37,8 @@ pub(crate) enum StatementKind {
     DecisionTable(Box<DecisionTable>),
     /// The whole of a DMN file.
     Model(Box<Model>),
-    Frame(Box<Frame>),
-    Object(Box<Frame>),
+    Frame(Arc<Frame>),
+    Object(Arc<Frame>),
     /// Prolog's way to say that these predicates are meant to have no clauses.
     Dynamic(Vec<Predicate>),
     Goals(Vec<Expr>),
@@ -365,12 +365,18 @@ impl Expr {
 
     /// The parts of the outermost `and`.
     pub fn conjuncts(&self) -> Vec<&Self> {
-        match &self.kind {
-            ExprKind::And(parts) => parts.iter().flat_map(Self::conjuncts).collect(),
-            _ => vec![self],
+        fn gather<'a>(expr: &'a Expr, conjuncts: &mut Vec<&'a Expr>) {
+            match &expr.kind {
+                ExprKind::And(parts) => parts.iter().for_each(|part| gather(part, conjuncts)),
+                _ => conjuncts.push(expr),
+            }
         }
+        let mut conjuncts = Vec::new();
+        gather(self, &mut conjuncts);
+        conjuncts
     }
 
+    #[inline]
     pub fn children(&self) -> impl Iterator<Item = &Expr> {
         use ExprKind::*;
         let (many, few): (&[Expr], [Option<&Expr>; 2]) = match &self.kind {
@@ -388,6 +394,28 @@ impl Expr {
             Text(_) | Number(_) | Variable(_) | Anything | Feel(_) | TooDeep => (&[], [None, None]),
         };
         many.iter().chain(few.into_iter().flatten())
+    }
+
+    #[inline]
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        use ExprKind::*;
+        let (many, few): (&mut [Expr], [Option<&mut Expr>; 2]) = match &mut self.kind {
+            Apply(_, all) | Structure(_, all) | And(all) | Or(all) | AtLeast(_, all) => {
+                (all, [None, None])
+            }
+            List(items, rest) => (items, [rest.as_deref_mut(), None]),
+            Minus(only) | Not(only) | Unless(only) | Evaluated(only) | Period(only, _) => {
+                (&mut [], [Some(only), None])
+            }
+            Range(left, right)
+            | Arithmetic(_, left, right)
+            | Aggregate(_, left, right)
+            | Relation(_, left, right) => (&mut [], [Some(left), Some(right)]),
+            Text(_) | Number(_) | Variable(_) | Anything | Feel(_) | TooDeep => {
+                (&mut [], [None, None])
+            }
+        };
+        many.iter_mut().chain(few.into_iter().flatten())
     }
 
     /// Whether `holds` is true of this and of everything in it.
@@ -426,25 +454,9 @@ impl Expr {
 
     /// Replaces each part for which `replacement` has something.
     pub fn rewrite(&mut self, replacement: &dyn Fn(&ExprKind) -> Option<ExprKind>) {
-        use ExprKind::*;
-        let inside = |child: &mut Expr| child.rewrite(replacement);
-        match &mut self.kind {
-            kind if let Some(new) = replacement(kind) => self.kind = new,
-            Apply(_, all) | Structure(_, all) | And(all) | Or(all) | AtLeast(_, all) => {
-                all.iter_mut().for_each(inside)
-            }
-            List(items, rest) => items.iter_mut().chain(rest.as_deref_mut()).for_each(inside),
-            Minus(only) | Not(only) | Unless(only) | Evaluated(only) | Period(only, _) => {
-                inside(only)
-            }
-            Range(left, right)
-            | Arithmetic(_, left, right)
-            | Aggregate(_, left, right)
-            | Relation(_, left, right) => {
-                inside(left);
-                inside(right);
-            }
-            Text(_) | Number(_) | Variable(_) | Anything | Feel(_) | TooDeep => {}
+        match replacement(&self.kind) {
+            Some(new) => self.kind = new,
+            None => self.children_mut().for_each(|child| child.rewrite(replacement)),
         }
     }
 

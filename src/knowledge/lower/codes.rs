@@ -54,9 +54,17 @@ fn in_statement(text: &str, span: Span) -> Vec<Diagnostic> {
 
 /// A quick test for a possible code, so that most texts need not be cut into tokens.
 fn has_code(text: &str) -> bool {
-    let mut runs = text.as_bytes().split(|&byte| !is_in_code(byte.into()));
-    runs.any(|run| {
-        (run.len() >= 8 || run.starts_with(b"0")) && str::from_utf8(run).is_ok_and(is_code)
+    let bytes = text.as_bytes();
+    let is_outside = |byte: &u8| !is_in_code((*byte).into());
+    let mut end = 0;
+    // Every code has one of these bytes, which can be searched for many at a time.
+    memchr::memchr3_iter(b'0', b'-', b'/', bytes).any(|at| {
+        if at < end || !bytes.get(at + 1).is_some_and(u8::is_ascii_digit) {
+            return false;
+        }
+        let start = bytes[..at].iter().rposition(is_outside).map_or(0, |before| before + 1);
+        end = bytes[at..].iter().position(is_outside).map_or(bytes.len(), |length| at + length);
+        is_code(&text[start..end])
     })
 }
 
@@ -74,5 +82,7 @@ fn is_like_date(written: &str) -> bool {
         let lengths: SmallVec<[usize; 3]> = written.split(sign).map(str::len).collect();
         matches!(lengths[..], [4, 1..=2, 1..=2] | [1..=2, 1..=2, 4]) && !written.contains('.')
     };
-    (is_parted_by('-') || is_parted_by('/')) && Date::parse(written).is_none()
+    (8..=10).contains(&written.len())
+        && (is_parted_by('-') || is_parted_by('/'))
+        && Date::parse(written).is_none()
 }

@@ -5,6 +5,7 @@
 //! groups make eighty clauses, and do not multiply out.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Lowered;
 use super::terms::{Body, Lowering};
@@ -311,7 +312,7 @@ impl Test {
 
 /// The variables of a condition that stand outside every negation and aggregate.
 pub(super) fn positive_names(condition: &Expr) -> Vec<Symbol> {
-    let (mut names, mut pending) = (Vec::new(), vec![condition]);
+    let (mut names, mut pending) = (Vec::new(), SmallVec::<[_; 8]>::from_elem(condition, 1));
     while let Some(expr) = pending.pop() {
         match &expr.kind {
             ExprKind::Variable(name) if !names.contains(name) => names.push(*name),

@@ -14,16 +14,21 @@ impl Builder<'_> {
         }
     }
 
-    pub(super) fn add_data(&mut self, data: &[Datum]) {
-        self.knowledge.facts.reserve(data.len());
-        data.iter().for_each(|datum| self.add_datum(datum));
+    pub(super) fn add_data(&mut self, data: Vec<Datum>) {
+        // A fact is the size of a datum, so the facts are collected in the memory of the data.
+        let mut facts: Vec<Fact> = data.into_iter().map(|datum| self.fact_of(datum)).collect();
+        if facts.len() > self.knowledge.facts.len() {
+            facts.splice(..0, std::mem::take(&mut self.knowledge.facts));
+            self.knowledge.facts = facts;
+        } else {
+            self.knowledge.facts.extend(facts);
+        }
     }
 
-    fn add_datum(&mut self, datum: &Datum) {
+    fn fact_of(&mut self, datum: Datum) -> Fact {
         let (vocabulary, span) = (&mut self.knowledge.vocabulary, datum.span);
         let certainty = Certainty::new(datum.certainty).unwrap_or_default();
-        let statement =
-            Atom { name: vocabulary.own_name(datum.statement.name), ..datum.statement.clone() };
+        let statement = Atom { name: vocabulary.own_name(datum.statement.name), ..datum.statement };
         let mut fact = Fact { statement, certainty, span };
         if datum.is_valued
             && let Some((key, value)) = fact.statement.split_value()
@@ -42,7 +47,7 @@ impl Builder<'_> {
                 _ => vocabulary.mention(fact.statement.predicate()).attribute = true,
             }
         }
-        self.knowledge.facts.push(fact);
+        fact
     }
 }
 

@@ -111,7 +111,7 @@ impl Lowering<'_> {
             {
                 let (date, count) = (self.formula(date)?, self.formula(count)?);
                 let count = if *operator == Operator::Add { count } else { negative(count) };
-                Formula::Function(Function::Shift(*period), vec![date, count])
+                Formula::Function(Function::Shift(*period), [date, count].into())
             }
             ExprKind::Arithmetic(operator, left, right) => {
                 self.refuse_hyphenated_name(expr)?;
@@ -128,7 +128,7 @@ impl Lowering<'_> {
         let is_text =
             self.reads_figures && !matches!(formula, Formula::Term(value) if value.is_ground());
         Ok(if is_text {
-            Formula::Function(Function::Respell(Respelling::Number), vec![formula])
+            Formula::Function(Function::Respell(Respelling::Number.into()), [formula].into())
         } else {
             formula
         })
@@ -151,7 +151,7 @@ impl Lowering<'_> {
             let help = "write a regular expression, with each backslash doubled: `\"^\\\\d+$\"`";
             return Err(Diagnostic::error(place.span, fault.to_string(), help));
         }
-        Ok(folded(Formula::Function(function, arguments)))
+        Ok(folded(Formula::Function(function, arguments.into())))
     }
 
     /// `mail contains "@"`, and the like.
@@ -177,7 +177,7 @@ impl Lowering<'_> {
         let usage = self.vocabulary.usage(predicate);
         // An action reads what other actions change as it stands, or `set n to n + 1` would refire.
         if self.postponed.is_some() && (usage.changed || !usage.derived) {
-            return Ok(Formula::Attribute(attribute));
+            return Ok(Formula::Attribute(attribute.into()));
         }
         if let Some(&(_, value)) = self.body.lookups.iter().find(|(known, _)| *known == attribute) {
             self.found.lookups.push((expr.span, value));

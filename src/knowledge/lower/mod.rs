@@ -41,7 +41,6 @@ mod variables;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependencies::Dependencies;
-use super::load::Tables;
 use super::{
     Description, Direction, Fact, KnowledgeBase, RuleId, Template, demand, goals, strata, today,
 };
@@ -55,6 +54,9 @@ pub(crate) use looks::is_interpreter;
 pub(super) use names::Words;
 pub(super) use respelling::FormsByArgument;
 use terms::Lowering;
+
+/// The file of each table that could be read, by where its name is written.
+pub(super) type Tables = FxHashMap<Span, FileId>;
 
 type Lowered<T> = Result<T, Diagnostic>;
 
@@ -81,13 +83,17 @@ struct Builder<'a> {
 
 pub(super) fn lower(
     sources: Sources,
-    statements: Vec<Statement>,
+    mut statements: Vec<Statement>,
     tables: &Tables,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> KnowledgeBase {
     let table_files = tables.values().copied().collect();
     let knowledge = KnowledgeBase { sources, tables: table_files, ..KnowledgeBase::default() };
-    let hierarchy = &Hierarchy::of(&statements, &knowledge.sources, diagnostics);
+    let is_frame = |statement: &&Statement| {
+        matches!(statement.value, StatementKind::Frame(_) | StatementKind::Object(_))
+    };
+    let frames: Vec<Statement> = statements.iter().filter(is_frame).cloned().collect();
+    let hierarchy = &Hierarchy::of(&frames, &knowledge.sources, diagnostics);
     let (rule_names, axiom_names, tested, defaults, rows, forms) = Default::default();
     let (given_words, decision_tables, models) = Default::default();
     let mut builder = Builder {
@@ -112,18 +118,20 @@ pub(super) fn lower(
     builder.note_given_words(&statements);
     builder.note_words(&statements);
     builder.count_repeated_rows();
-    let library = builder.link_prolog(&statements);
-    builder.pass(Builder::define, &statements);
-    builder.pass(Builder::define, &library);
+    let mut library = builder.link_prolog(&statements);
+    builder.define_all(&mut statements);
+    builder.define_all(&mut library);
     respelling::respell(&mut builder.knowledge, std::mem::take(&mut builder.forms));
     builder.pass(Builder::direct, &statements);
     builder.link_messages();
     builder.add_overrides();
     builder.add_guards();
     builder.refuse_disagreements();
-    let Builder { mut knowledge, tested, .. } = builder;
-    // Frees the syntax trees first, so that the analysis can reuse their memory.
+    let Builder { mut knowledge, mut tested, .. } = builder;
+    // Frees what the analysis will not read, so that it can reuse the memory.
     drop(statements);
+    tested.retain(|(pattern, _)| knowledge.vocabulary.may_ask(pattern));
+    tested.shrink_to_fit();
     analyse(&mut knowledge, &tested, diagnostics);
     knowledge
 }
@@ -191,14 +199,31 @@ impl Builder<'_> {
         }
     }
 
-    /// Lowers the facts and rules.
-    fn define(&mut self, statement: &Statement) -> Lowered<()> {
-        match &statement.value {
+    /// Lowers the facts and rules, and frees each one's tree at once, so that what it is lowered to
+    /// can have its memory.
+    fn define_all(&mut self, statements: &mut Vec<Statement>) {
+        // Growing these large lists would copy them. An `or` gives a rule more than one clause.
+        self.knowledge.rules.reserve(statements.len());
+        self.knowledge.clauses.reserve(statements.len() * 3 / 2);
+        statements.retain_mut(|statement| {
+            if let Err(diagnostic) = self.define(statement) {
+                self.diagnostics.push(diagnostic);
+            }
+            !matches!(
+                statement.value,
+                StatementKind::Rule(_) | StatementKind::Facts(_) | StatementKind::Data(_)
+            )
+        });
+        statements.shrink_to_fit();
+    }
+
+    fn define(&mut self, statement: &mut Statement) -> Lowered<()> {
+        match &mut statement.value {
             StatementKind::Facts(claims) => {
                 claims.iter().try_for_each(|claim| self.add_fact(claim))
             }
             StatementKind::Data(data) => {
-                self.add_data(data);
+                self.add_data(std::mem::take(data));
                 Ok(())
             }
             StatementKind::Table(table) => {

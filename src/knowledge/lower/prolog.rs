@@ -9,8 +9,8 @@ use super::terms::Lowering;
 use super::{Builder, Lowered, built_in, signature};
 use crate::knowledge::{Formula, Lint, StepKind, Test, variables_of};
 use crate::source::{Diagnostic, Format, SourceFile, Span, closest, excerpt};
-use crate::syntax::Dialect;
 use crate::syntax::tree::{Consequent, Expr, ExprKind, Statement, StatementKind};
+use crate::syntax::{Dialect, ParseCache};
 use crate::term::{Named, Predicate, Symbol, Term};
 
 const LIBRARY_NAME: &str = "library.pl";
@@ -33,7 +33,7 @@ impl Builder<'_> {
         let mut sources = self.knowledge.sources.clone();
         let file = SourceFile::new(LIBRARY_NAME.into(), None, LIBRARY.into(), Format::default());
         let file = sources.add(file);
-        let mut library = Dialect::Prolog.parse(file, LIBRARY).0;
+        let mut library = Dialect::Prolog.parse(file, LIBRARY, &mut ParseCache::default()).0;
         let (mut linked, mut missing) = (Vec::new(), FxHashSet::default());
         while let Some((called, span)) = pending.pop_front() {
             if self.knowledge.vocabulary.usage(called).defined {

@@ -258,7 +258,10 @@ fn converted(
     let result = Variable(names.len() as u32);
     names.push(None);
     let original = Formula::Term(std::mem::replace(operand, Term::variable(result)));
-    Some((result, Formula::Function(Function::Respell(respelling.clone()), vec![original])))
+    Some((
+        result,
+        Formula::Function(Function::Respell(respelling.clone().into()), [original].into()),
+    ))
 }
 
 /// Makes all the conversions of one step.

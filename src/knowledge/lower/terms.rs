@@ -106,20 +106,22 @@ impl<'a> Lowering<'a> {
 
     /// Adds a step, with what it needs and binds as far as its kind tells.
     pub fn push(&mut self, kind: StepKind, span: Span) -> &mut Step {
+        let of = |terms: &[Term]| variables_of(terms.iter().copied());
         let (needs, binds) = match &kind {
-            StepKind::Match(pattern) => (Vec::new(), pattern.arguments.to_vec()),
+            StepKind::Match(pattern) => (Vec::new(), of(&pattern.arguments)),
             StepKind::Absent(..) | StepKind::Aggregate(_) => (Vec::new(), Vec::new()),
-            StepKind::Test(Test::Compute(formula, result)) => (formula.terms(), vec![*result]),
-            StepKind::Test(Test::Compare(_, left, right)) => {
-                ([left.terms(), right.terms()].concat(), Vec::new())
+            StepKind::Test(Test::Compute(formula, result)) => {
+                (of(&formula.terms()), of(&[*result]))
             }
-            StepKind::Test(Test::Unify(left, right)) => (Vec::new(), vec![*left, *right]),
-            StepKind::Test(Test::Member(item, list)) => (vec![*list], vec![*item]),
+            StepKind::Test(Test::Compare(_, left, right)) => {
+                (of(&[left.terms(), right.terms()].concat()), Vec::new())
+            }
+            StepKind::Test(Test::Unify(left, right)) => (Vec::new(), of(&[*left, *right])),
+            StepKind::Test(Test::Member(item, list)) => (of(&[*list]), of(&[*item])),
             StepKind::Test(Test::Differ(left, right) | Test::NotMember(left, right)) => {
-                (vec![*left, *right], Vec::new())
+                (of(&[*left, *right]), Vec::new())
             }
         };
-        let (needs, binds) = (variables_of(needs), variables_of(binds));
         self.body.steps.push_mut(Step {
             kind,
             condition: self.condition,

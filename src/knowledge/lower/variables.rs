@@ -1,6 +1,7 @@
 //! Where a rule's variables occur, and the slips that show as a variable used only once.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Builder, Lowered};
 use crate::knowledge::{Lint, Template};
@@ -47,7 +48,8 @@ impl Builder<'_> {
         condition: &Expr,
         rest: &Rest<'_>,
     ) -> Lowered<()> {
-        let exprs: Vec<&Expr> = [&[condition][..], &rest.results, &rest.patterns].concat();
+        let others = rest.results.iter().chain(&rest.patterns).copied();
+        let exprs: SmallVec<[&Expr; 4]> = [condition].into_iter().chain(others).collect();
         let mut names = Vec::new();
         condition.each_variable(&mut |name, _| names.push(name));
         let is_concluded = |span: Span| {

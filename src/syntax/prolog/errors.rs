@@ -3,7 +3,7 @@
 use super::FULL_STOP;
 use crate::source::{Diagnostic, FileId, Span, excerpt};
 use crate::syntax::errors::{custom, fault};
-use crate::syntax::expression::Failure;
+use crate::syntax::primitives::Failure;
 use crate::syntax::{Located, Token};
 
 pub(super) fn explain(

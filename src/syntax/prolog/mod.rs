@@ -7,7 +7,7 @@ mod terms;
 
 pub(super) use lexer::tokens;
 
-use super::expression::Parse;
+use super::primitives::Parse;
 use super::tree::{Claim, Consequent, Expr, ExprKind, Rule, Spanned, Statement, StatementKind};
 use super::{Located, Token, refuse_depth};
 use crate::source::{Diagnostic, FileId, Span};

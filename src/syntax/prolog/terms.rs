@@ -9,7 +9,7 @@ use chumsky::prelude::*;
 use super::lexer::{self, SYMBOLS};
 use crate::source::{FileId, Span};
 use crate::syntax::Token;
-use crate::syntax::expression::{Parse, node, sign, spanned};
+use crate::syntax::primitives::{Parse, node, sign, spanned};
 use crate::syntax::tree::{Expr, ExprKind, Name};
 use crate::term::{Number, Symbol};
 

@@ -24,7 +24,7 @@ impl Lowering<'_> {
         });
         let values = values.collect::<Lowered<Vec<Formula>>>()?;
         let is_constant = values.is_empty();
-        let formula = Formula::Function(Function::Feel(program.into()), values);
+        let formula = Formula::Function(Function::Feel(program.into()), values.into());
         let constant = is_constant.then(|| formula.evaluate(&Bindings::default()).ok()).flatten();
         Ok(constant.unwrap_or_else(|| self.computed(formula, span)))
     }
