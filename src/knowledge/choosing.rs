@@ -1,6 +1,6 @@
 //! Reads the answer to a question that has choices.
 
-use super::answer::{AnswerSource, hedge, is_one_of, strength, unquoted};
+use super::answer::{AnswerSource, hedge, is_one_choice, is_one_of, strength, unquoted};
 use super::numeral::Numeral;
 use super::{Answer, Certainty, Choice, Question, QuestionKind, folded};
 use crate::source::{closest, excerpt, listed};
@@ -175,12 +175,6 @@ impl Question {
         };
         self.on_show(answer_source).iter().filter(starts).collect()
     }
-}
-
-/// Whether `chosen` is a single choice, or several that are each less than certain.
-pub(super) fn is_one_choice(chosen: &[(Term, Certainty)]) -> bool {
-    chosen.len() == 1
-        || chosen.len() > 1 && chosen.iter().all(|(_, certainty)| *certainty < Certainty::TRUE)
 }
 
 /// Cuts at commas, except inside double quotes and at the decimal comma of a hedge such as `neg 0,8`.

@@ -3,11 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
-
-use super::{Attributes, KnowledgeBase, Question, Template};
+use super::{Attributes, Template};
 use crate::source::excerpt;
-use crate::term::{Atom, Bindings, Symbol};
+use crate::term::{Atom, Bindings};
 
 #[derive(Clone)]
 pub(crate) struct Look {
@@ -61,51 +59,6 @@ impl Look {
             .chain(self.arguments.iter().map(argument))
             .collect::<Result<_, _>>()
             .map(CommandLine)
-    }
-}
-
-impl Question {
-    /// The looks to try in turn on this machine.
-    pub fn looks_here(&self) -> impl Iterator<Item = &Look> {
-        self.looks.iter().filter(|look| look.is_for_this_system())
-    }
-}
-
-impl KnowledgeBase {
-    /// Whether the looks of `question` use what is called `name`, directly or through rules.
-    pub fn looks_rest_on(&self, question: &Question, name: Symbol) -> bool {
-        let (mut pending, mut seen) =
-            (Vec::from_iter(question.prerequisites(&question.key)), FxHashSet::default());
-        while let Some(pattern) = pending.pop() {
-            if pattern.name == name {
-                return true;
-            } else if !seen.insert(pattern.predicate()) {
-                continue;
-            }
-            let rules = self
-                .conclusions
-                .unifying(&Atom::any(pattern.predicate()))
-                .into_iter()
-                .map(|(_, (clause, _))| *clause);
-            let branches = self
-                .helpers
-                .get(&pattern.name)
-                .into_iter()
-                .flat_map(|helper| helper.branches.clone());
-            pending.extend(
-                rules
-                    .chain(branches)
-                    .flat_map(|clause| &self[clause].steps)
-                    .filter_map(|step| step.pattern().cloned()),
-            );
-            let asked = self
-                .vocabulary
-                .questions()
-                .iter()
-                .filter(|question| question.key.name == pattern.name);
-            pending.extend(asked.flat_map(|question| question.prerequisites(&question.key)));
-        }
-        false
     }
 }
 

@@ -28,6 +28,7 @@ mod look;
 mod lower;
 pub(crate) mod numeral;
 mod question;
+mod reading;
 mod regression;
 mod rule;
 mod schedule;
@@ -42,7 +43,7 @@ mod yes_no;
 use std::ops::Index;
 use std::sync::{Arc, Mutex};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use advice::{Advice, Passage};
 pub(crate) use amount::CURRENCY_SIGNS;
@@ -110,7 +111,7 @@ pub(crate) struct KnowledgeBase {
     pub uses_today: bool,
     pub has_looks: bool,
     /// The values that the knowledge itself spells out, gathered when advice first needs them.
-    written_values: std::sync::OnceLock<rustc_hash::FxHashSet<Term>>,
+    written_values: std::sync::OnceLock<FxHashSet<Term>>,
     /// The syntax trees of the latest load, which each reload passes on to the next.
     trees: Option<Arc<Mutex<ParseCache>>>,
 }
@@ -251,6 +252,42 @@ impl KnowledgeBase {
         let question =
             self.question_for(key).ok_or_else(|| format!("there is no question `{key}`"))?;
         question.read(typed).map_err(|fault| format!("{key}: {fault}"))
+    }
+
+    /// Whether the looks of `question` use what is called `name`, directly or through rules.
+    pub fn looks_rest_on(&self, question: &Question, name: Symbol) -> bool {
+        let (mut pending, mut seen) =
+            (Vec::from_iter(question.prerequisites(&question.key)), FxHashSet::default());
+        while let Some(pattern) = pending.pop() {
+            if pattern.name == name {
+                return true;
+            } else if !seen.insert(pattern.predicate()) {
+                continue;
+            }
+            let rules = self
+                .conclusions
+                .unifying(&Atom::any(pattern.predicate()))
+                .into_iter()
+                .map(|(_, (clause, _))| *clause);
+            let branches = self
+                .helpers
+                .get(&pattern.name)
+                .into_iter()
+                .flat_map(|helper| helper.branches.clone());
+            pending.extend(
+                rules
+                    .chain(branches)
+                    .flat_map(|clause| &self[clause].steps)
+                    .filter_map(|step| step.pattern().cloned()),
+            );
+            let asked = self
+                .vocabulary
+                .questions()
+                .iter()
+                .filter(|question| question.key.name == pattern.name);
+            pending.extend(asked.flat_map(|question| question.prerequisites(&question.key)));
+        }
+        false
     }
 
     /// The title, or failing that the first file's name.

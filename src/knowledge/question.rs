@@ -87,6 +87,11 @@ impl Choice {
 }
 
 impl Question {
+    /// The looks to try in turn on this machine.
+    pub fn looks_here(&self) -> impl Iterator<Item = &Look> {
+        self.looks.iter().filter(|look| look.is_for_this_system())
+    }
+
     pub(super) fn new(key: Atom, kind: QuestionKind, text: Template, span: Span) -> Self {
         Self {
             key,

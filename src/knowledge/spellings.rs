@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::calendar::looks_like_date;
 use super::numeral::{Numeral, is_code};
-use crate::term::{Number, Term};
+use crate::term::{Number, Predicate, Term};
 
 /// The cells of one column that do not print as they were written.
 #[derive(Default)]
@@ -18,6 +18,8 @@ pub(crate) struct Spellings {
     /// From 2134 to the code `"02134"`.
     pub padded: FxHashMap<Term, Term>,
 }
+
+pub(crate) type FormsByArgument = FxHashMap<(Predicate, usize), Forms>;
 
 /// The forms that can turn up in a variable, or in one argument of a predicate.
 #[derive(Clone, Default)]

@@ -7,8 +7,7 @@ use smallvec::SmallVec;
 
 use super::answer::folded;
 use super::feel::Models;
-use super::lower::{FormsByArgument, Words};
-use super::spellings::Forms;
+use super::spellings::{Forms, FormsByArgument};
 use super::{Question, QuestionId};
 use crate::source::closest;
 use crate::term::{Arguments, Atom, PatternIndex, Predicate, Shape, Symbol, Term};
@@ -219,5 +218,25 @@ impl Vocabulary {
                 .filter(|predicate| predicate.name != name)
                 .map(|predicate| predicate.name.as_str()),
         )
+    }
+}
+
+/// Where the names on the right of `=` are given as words.
+#[derive(Default)]
+pub(super) struct Words {
+    pub anywhere: FxHashSet<Symbol>,
+    /// Each attribute, with a word that it is given as its value.
+    pub values: FxHashSet<(Predicate, Symbol)>,
+    /// The attributes that take a value from a variable, and so might take any word.
+    pub passed_on: FxHashSet<Predicate>,
+}
+
+impl Words {
+    /// Whether `attribute`, or with none a variable, could have the word `name` as its value.
+    pub fn may_give(&self, attribute: Option<Predicate>, name: Symbol) -> bool {
+        match attribute.filter(|attribute| !self.passed_on.contains(attribute)) {
+            Some(attribute) => self.values.contains(&(attribute, name)),
+            None => self.anywhere.contains(&name),
+        }
     }
 }

@@ -6,43 +6,9 @@ use chumsky::prelude::*;
 use super::Token;
 use super::expression::Grammar;
 use super::primitives::{Fail, Parse, keyword, node, sign, spanned};
-use super::tree::{Expr, ExprKind, Name, Relation, Spanned};
+use super::tree::{Connective, Expr, ExprKind, Name, Quantifier, Relation, Spanned, Wff, WffKind};
 use crate::source::Span;
 use crate::term::{Form, Symbol};
-
-/// A formula as it was written.
-#[derive(Clone, Debug)]
-pub(crate) struct Wff {
-    pub kind: WffKind,
-    pub span: Span,
-    depth: usize,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum WffKind {
-    /// A statement or an equation.
-    Atomic(Expr),
-    Not(Box<Wff>),
-    /// `and` and `or` take any number of parts, and the others two.
-    Joined(Connective, Vec<Wff>),
-    Quantified(Quantifier, Vec<Name>, Box<Wff>),
-    /// Stands in for a formula too deep to walk safely.
-    TooDeep,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Connective {
-    And,
-    Or,
-    Implies,
-    Iff,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Quantifier {
-    Forall,
-    Exists,
-}
 
 impl Wff {
     /// `below` is the depth of its deepest part.

@@ -11,7 +11,7 @@ pub(crate) mod dmn;
 mod errors;
 mod expression;
 mod foreign;
-pub(crate) mod formula;
+mod formula;
 mod frame;
 mod layout;
 mod lexer;
@@ -37,7 +37,7 @@ use crate::term::{Symbol, Term, Variable};
 use data::Run;
 use expression::Grammar;
 use primitives::{Fail, Parse};
-use tree::{Claim, Expr, Statement, StatementKind};
+use tree::{Claim, Expr, Statement, StatementKind, Wff};
 
 /// A token and where it stands in the text.
 type Located<'src> = (Token<'src>, SimpleSpan);
@@ -135,7 +135,7 @@ pub(crate) fn parse_value(text: &str, place: Span) -> Result<Expr, Diagnostic> {
 }
 
 /// A formula typed by itself, as after `prove`.
-pub(crate) fn parse_formula(text: &str) -> Result<formula::Wff, Diagnostic> {
+pub(crate) fn parse_formula(text: &str) -> Result<Wff, Diagnostic> {
     let (file, tokens) = (FileId::default(), significant_tokens(text));
     run(&formula::formula(&Grammar::new(file)), file, text, &tokens)
 }

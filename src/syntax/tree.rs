@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::dmn::{Feel, Model};
-use super::formula::Wff;
 use crate::source::Span;
 use crate::term::{Atom, Number, Period, Predicate, Symbol, Term, Variable};
 
@@ -467,4 +466,38 @@ impl Expr {
             _ => self.children().for_each(|child| child.each_variable(visit)),
         }
     }
+}
+
+/// A formula as it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Wff {
+    pub kind: WffKind,
+    pub span: Span,
+    pub(super) depth: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum WffKind {
+    /// A statement or an equation.
+    Atomic(Expr),
+    Not(Box<Wff>),
+    /// `and` and `or` take any number of parts, and the others two.
+    Joined(Connective, Vec<Wff>),
+    Quantified(Quantifier, Vec<Name>, Box<Wff>),
+    /// Stands in for a formula too deep to walk safely.
+    TooDeep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Connective {
+    And,
+    Or,
+    Implies,
+    Iff,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Forall,
+    Exists,
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Bindings, Symbol, Term, Variable};
+use super::{Symbol, Term, Variable};
 
 pub(crate) type Arguments = SmallVec<[Term; 3]>;
 
@@ -77,18 +77,6 @@ impl Atom {
     pub fn canonical(mut self) -> Self {
         renumber(&mut self.arguments);
         self
-    }
-
-    /// Whether the two have a common instance. Their variables are taken as distinct.
-    pub fn unifies_with(&self, other: &Self) -> bool {
-        self == other || Bindings::unbound(self.variable_count()).match_atom(self, other)
-    }
-
-    /// Whether every instance of `other` is an instance of this.
-    pub fn subsumes(&self, other: &Self) -> bool {
-        let mut bindings = Bindings::unbound(other.variable_count());
-        bindings.match_atom(other, self)
-            && bindings.instantiate(other).canonical() == other.clone().canonical()
     }
 }
 

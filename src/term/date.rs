@@ -51,7 +51,7 @@ impl Date {
         Self::new(text[..4].parse().ok()?, text[5..7].parse().ok()?, text[8..].parse().ok()?)
     }
 
-    /// By the machine's clock and time zone.
+    /// The current date, by the machine's clock and time zone.
     pub fn today() -> Self {
         Self(jiff::ZonedDateTime::now().date())
     }
@@ -60,7 +60,7 @@ impl Date {
         self.0
     }
 
-    /// So many periods later. A day that the month lacks becomes its last.
+    /// The date `count` periods later. If that month is too short, it is the last day of the month.
     pub fn plus(self, count: i64, period: Period) -> Option<Self> {
         let span = match period {
             Period::Day => jiff::Span::new().try_days(count),
@@ -104,7 +104,7 @@ impl Term {
         Self::text(&date.to_string())
     }
 
-    /// Where a number or a date lies on its own scale.
+    /// A number's value or a date's day number, so that either can be ordered and subtracted.
     pub fn position(self) -> Option<Number> {
         self.as_number().or_else(|| Some(Number::Whole(self.as_date()?.day_number())))
     }

@@ -6,7 +6,7 @@ use super::{Atom, Compound, Shape, Symbol, Term};
 
 /// Shared subterms let a small term stand for an enormous text, so printing has to stop somewhere.
 const MAX_PARTS: usize = 1_000_000;
-/// What cannot be printed whole is cut this short.
+/// How many parts of a term are printed when it is too large to print whole.
 const PARTS_IN_EXCERPT: usize = 100;
 
 fn parts_allowed(terms: &[Term]) -> usize {
@@ -31,7 +31,7 @@ fn reads_as_name(text: &str) -> bool {
         && text.chars().all(unicode_ident::is_xid_continue)
 }
 
-/// How loosely the operator of `term` binds, if it has one. An even figure groups to the left.
+/// How loosely the operator of `term` binds, if it has one. An even level is left-associative.
 fn infix(term: Term) -> Option<u8> {
     match term.as_compound().filter(|compound| compound.arguments.len() == 2)?.functor.as_str() {
         "," => Some(0),

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-/// Building is dear, less for its time than for its room, which is never freed.
+/// The steps charged for building a compound. The figure is high because its memory is never freed.
 pub(super) const STEPS_TO_BUILD: usize = 22;
 
 thread_local! {

@@ -120,7 +120,7 @@ impl Term {
         }
     }
 
-    /// An interval whose ends meet is that value.
+    /// The term for an interval, or the plain value if both ends are that value.
     pub fn interval(Interval { low, high }: Interval) -> Self {
         low.filter(|_| low == high).unwrap_or_else(|| {
             let ends = [low, high].map(|end| end.unwrap_or(Self::WILD));

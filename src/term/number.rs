@@ -11,7 +11,7 @@ pub(crate) const SHORT_DIGITS: u32 = 12;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Number {
     Whole(i64),
-    /// With no trailing zeros, and never a value that `Whole` could hold.
+    /// An exact decimal. It has no trailing zeros, and is never a value that `Whole` could hold.
     Decimal(Decimal),
     /// An approximation, such as a third. It is finite, and neither whole nor a short decimal.
     Real(f64),
@@ -52,7 +52,7 @@ impl Number {
         Self::real(real).filter(|_| !is_whole.into_iter().all(|byte| byte.is_ascii_digit()))
     }
 
-    /// Its value, unless that is approximate.
+    /// The number as a decimal, or `None` for a `Real`.
     pub fn as_exact(self) -> Option<Decimal> {
         match self {
             Self::Whole(whole) => Some(whole.into()),
@@ -109,7 +109,7 @@ impl Number {
             || format!("{left:.14e}") == format!("{right:.14e}")
     }
 
-    /// To `places` after the point or, if that is negative, before it.
+    /// Rounds to `places` decimal places. Negative places round to tens, hundreds and so on.
     pub fn rounded(self, places: i64, strategy: RoundingStrategy) -> Self {
         let exactly = || {
             let exact = self.as_printed()?;
@@ -132,7 +132,7 @@ impl Number {
         })
     }
 
-    /// With no exponent, and with so many `places` if that is given. Halves go away from zero.
+    /// Writes the number with no exponent, rounded to `places` if given. Halves round away from zero.
     pub fn positional(self, places: Option<u32>) -> String {
         let round =
             |places: u32| self.rounded(places.into(), RoundingStrategy::MidpointAwayFromZero);

@@ -51,7 +51,7 @@ impl Form {
         Self::Iff(Box::new(self), Box::new(other))
     }
 
-    /// With its free variables made universal.
+    /// The universal closure: this formula with a `forall` for its free variables.
     pub fn closed(self) -> Self {
         let free = self.free_variables();
         if free.is_empty() { self } else { Self::Forall(free, Box::new(self)) }
@@ -151,7 +151,7 @@ impl Display for Named<'_, &Form> {
             Form::And(parts) if parts.is_empty() => out.write_str("true"),
             Form::Or(parts) if parts.is_empty() => out.write_str("false"),
             Form::And(_) => chain(out, &form.parts(), " and ", Tightness::And),
-            // Brackets round an `and` are not needed here, but spare the reader a thought.
+            // Brackets round an `and` are not needed here, but make the precedence plain.
             Form::Or(_) => chain(out, &form.parts(), " or ", Tightness::Not),
             Form::Implies(..) => chain(out, &form.parts(), " -> ", Tightness::Or),
             Form::Iff(..) => chain(out, &form.parts(), " <-> ", Tightness::Or),

@@ -25,12 +25,13 @@ impl Symbol {
     /// The functor of a context in a DMN model, whose arguments are keys and values in turn.
     pub const CONTEXT: Self = Self(2);
 
-    /// `é` is one letter, however the keyboard or the file spelt it, and a no-break space is a space.
+    /// Interns `text` in Unicode form NFC, with no-break spaces as spaces, so that texts that look the
+    /// same are one symbol.
     pub fn new(text: &str) -> Self {
         if !text.is_ascii() && (!is_nfc(text) || text.contains('\u{a0}')) {
             return Self::new(&text.replace('\u{a0}', " ").nfc().collect::<String>());
         }
-        // A short name is its own fingerprint, so finding it reads nothing but the table.
+        // A short name fits whole in its fingerprint, so a look-up need not compare any text.
         let is_short = text.len() < size_of::<u64>();
         let fingerprint = match is_short {
             true => text.bytes().fold(1, |bits, byte| bits << 8 | u64::from(byte)),
@@ -51,7 +52,7 @@ impl Symbol {
     }
 }
 
-/// A functor with arguments, and what is worth knowing of it without a walk.
+/// A functor with arguments. Its depth, size and the like are stored, so that no query has to walk it.
 pub(crate) struct Compound {
     pub functor: Symbol,
     pub arguments: Box<[Term]>,
@@ -99,7 +100,8 @@ impl<T> Interner<T> {
         Self { items: boxcar::Vec::new(), numbers: Mutex::default() }
     }
 
-    /// `same` is asked only of the numbers of items that have this fingerprint.
+    /// The number of an item, which `make` builds if it is new. Given the number of an item with the
+    /// same fingerprint, `same` says whether it is the one sought.
     fn intern(
         &self,
         fingerprint: u64,

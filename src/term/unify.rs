@@ -13,7 +13,7 @@ impl Bindings {
         Self((0..count).map(|number| Term::variable(Variable(number))).collect())
     }
 
-    /// As [`Self::unbound`], in the room that these already have.
+    /// Makes these bindings what [`Self::unbound`] would give, without allocating again.
     #[inline]
     pub fn reset(&mut self, count: u32) {
         if self.len() != count {
@@ -24,7 +24,7 @@ impl Bindings {
         }
     }
 
-    /// As `clone_from`, but quick.
+    /// Copies `other`. Unlike `clone_from`, it just overwrites the slots when the lengths agree.
     #[inline]
     pub fn copy_from(&mut self, other: &Self) {
         if self.len() == other.len() {
@@ -92,7 +92,8 @@ impl Bindings {
             && self.match_terms(&pattern.arguments, &statement.arguments)
     }
 
-    /// The same for two rows of terms, as far as the shorter goes.
+    /// Unifies `ours` with `theirs` pair by pair, with the variables of `theirs` renamed apart. If one
+    /// is longer, its extra terms are ignored.
     pub fn match_terms(&mut self, ours: &[Term], theirs: &[Term]) -> bool {
         // Names and numbers have nothing to rename.
         if theirs.iter().all(|term| term.is_atomic()) {
@@ -169,6 +170,20 @@ impl Bindings {
             self.set(variable, value);
         }
         !occurs
+    }
+}
+
+impl Atom {
+    /// Whether the two have a common instance. Their variables are taken as distinct.
+    pub fn unifies_with(&self, other: &Self) -> bool {
+        self == other || Bindings::unbound(self.variable_count()).match_atom(self, other)
+    }
+
+    /// Whether every instance of `other` is an instance of this.
+    pub fn subsumes(&self, other: &Self) -> bool {
+        let mut bindings = Bindings::unbound(other.variable_count());
+        bindings.match_atom(other, self)
+            && bindings.instantiate(other).canonical() == other.clone().canonical()
     }
 }
 

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rust_decimal::RoundingStrategy::{self, *};
 
 use super::Value;
-use super::evaluate::{arithmetic, decided_by};
+use super::operators::{arithmetic, decided_by};
 use crate::knowledge::calendar::WEEKDAYS;
 use crate::knowledge::functions::pattern;
 use crate::knowledge::{Builtin, Function};

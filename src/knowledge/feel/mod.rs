@@ -6,6 +6,7 @@
 mod evaluate;
 mod functions;
 mod hit_policy;
+mod operators;
 mod value;
 
 use std::sync::Arc;

@@ -1,8 +1,7 @@
 //! Lowers the actions of a production.
 
 use super::Lowered;
-use super::rules::certainty;
-use super::terms::{Literal, Lowering};
+use super::terms::{Literal, Lowering, certainty};
 use crate::knowledge::{Action, Certainty, Computed, variables_of};
 use crate::source::Span;
 use crate::syntax::tree;

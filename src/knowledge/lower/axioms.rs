@@ -6,8 +6,7 @@ use super::variables::used_once;
 use super::{Builder, Lowered};
 use crate::knowledge::{Axiom, Vocabulary};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::formula::{Connective, Quantifier, Wff, WffKind};
-use crate::syntax::tree::{Expr, ExprKind, Name, Relation};
+use crate::syntax::tree::{Connective, Expr, ExprKind, Name, Quantifier, Relation, Wff, WffKind};
 use crate::syntax::{parse_formula, prolog};
 use crate::term::{Atom, Form, Predicate, Sentence, Symbol, Term};
 

@@ -41,6 +41,7 @@ mod variables;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependencies::Dependencies;
+use super::spellings::FormsByArgument;
 use super::{
     Description, Direction, Fact, KnowledgeBase, RuleId, Template, demand, goals, strata, today,
 };
@@ -51,8 +52,6 @@ use crate::syntax::tree::{
 use crate::term::{Atom, Predicate, Symbol};
 use hierarchy::Hierarchy;
 pub(crate) use looks::is_interpreter;
-pub(super) use names::Words;
-pub(super) use respelling::FormsByArgument;
 use terms::Lowering;
 
 /// The file of each table that could be read, by where its name is written.

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Builder, signature};
+use crate::knowledge::vocabulary::Words;
 use crate::knowledge::{Builtin, Lint};
 use crate::source::Span;
 use crate::syntax::tree::{
@@ -300,25 +301,5 @@ fn value_of(statement: &Expr) -> Option<&Expr> {
     match &statement.kind {
         ExprKind::Not(inner) => value_of(inner),
         _ => statement.children().last(),
-    }
-}
-
-/// Where the names on the right of `=` are given as words.
-#[derive(Default)]
-pub(crate) struct Words {
-    anywhere: FxHashSet<Symbol>,
-    /// Each attribute, with a word that it is given as its value.
-    values: FxHashSet<(Predicate, Symbol)>,
-    /// The attributes that take a value from a variable, and so might take any word.
-    passed_on: FxHashSet<Predicate>,
-}
-
-impl Words {
-    /// Whether `attribute`, or with none a variable, could have the word `name` as its value.
-    pub(super) fn may_give(&self, attribute: Option<Predicate>, name: Symbol) -> bool {
-        match attribute.filter(|attribute| !self.passed_on.contains(attribute)) {
-            Some(attribute) => self.values.contains(&(attribute, name)),
-            None => self.anywhere.contains(&name),
-        }
     }
 }

@@ -1,8 +1,7 @@
 //! Statements that stand by themselves: goals, and what a user types at the prompt.
 
 use super::Lowered;
-use super::rules::certainty;
-use super::terms::Lowering;
+use super::terms::{Lowering, certainty};
 use crate::knowledge::{Fact, Lint, Vocabulary, folded};
 use crate::source::{Diagnostic, Span, closest, excerpt, listed};
 use crate::syntax::tree::{Claim, Expr, ExprKind};

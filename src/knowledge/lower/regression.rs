@@ -1,7 +1,6 @@
 //! Lowers `test` statements.
 
-use super::rules::certainty;
-use super::terms::{Literal, Lowering};
+use super::terms::{Literal, Lowering, certainty};
 use super::{Builder, Lowered, values};
 use crate::knowledge::{
     Answer, Certainty, Expectation, Fact, KnowledgeBase, KnowledgeTest, Question, QuestionKind,

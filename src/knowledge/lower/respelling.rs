@@ -4,14 +4,12 @@
 use rustc_hash::FxHashMap;
 
 use crate::knowledge::functions::Sort;
-use crate::knowledge::spellings::{Forms, Respelling};
+use crate::knowledge::spellings::{Forms, FormsByArgument, Respelling};
 use crate::knowledge::{
     Action, ClauseId, Formula, Function, KnowledgeBase, Provenance, Question, QuestionKind, RuleId,
     RuleKind, Step, StepKind, Test, plan, variables_of,
 };
 use crate::term::{Atom, Predicate, Term, Variable};
-
-pub(crate) type FormsByArgument = FxHashMap<(Predicate, usize), Forms>;
 
 /// One pass over a rule's steps, in the order in which they run.
 struct Walk<'a> {

@@ -2,7 +2,7 @@
 
 use super::actions::{action_span, required_variables};
 use super::conditions::{no_value, positive_names};
-use super::terms::{Body, Findings, Literal, Lowering};
+use super::terms::{Body, Findings, Literal, Lowering, certainty};
 use super::variables::{Rest, lone_variables, names_in, used_once};
 use super::{Builder, Lowered};
 use crate::knowledge::schedule::{Schedule, schedule};
@@ -312,15 +312,4 @@ impl Draft {
             .first_unbound(&variables)
             .map_or(Ok(()), |unbound| Err(no_value(&self.rule.variables, unbound, span)))
     }
-}
-
-pub(super) fn certainty(claim: &Claim) -> Lowered<Certainty> {
-    let Some(written) = claim.certainty else { return Ok(Certainty::TRUE) };
-    Certainty::new(written.value.as_f64()).ok_or_else(|| {
-        Diagnostic::error(
-            written.span,
-            format!("a certainty runs from -1 to 1, and {} does not", written.value),
-            "for seven in ten, write `cf 0.7`",
-        )
-    })
 }

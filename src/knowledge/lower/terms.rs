@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Lowered;
 
 use crate::knowledge::{
-    Clause, Formula, Question, RuleId, Step, StepKind, Test, Vocabulary, variables_of,
+    Certainty, Clause, Formula, Question, RuleId, Step, StepKind, Test, Vocabulary, variables_of,
 };
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Expr, ExprKind, Operator, Relation};
+use crate::syntax::tree::{Claim, Expr, ExprKind, Operator, Relation};
 use crate::term::{Arguments, Atom, Predicate, Symbol, Term, Variable};
 
 /// The state of lowering one statement of a file.
@@ -361,4 +361,15 @@ pub(super) fn reply(question: &Question, word: &str) -> Option<bool> {
 fn too_deep(expr: &Expr) -> Diagnostic {
     let message = format!("this nests more than {} deep", Expr::MAX_DEPTH);
     Diagnostic::error(expr.span, message, "break it into parts with names of their own")
+}
+
+pub(super) fn certainty(claim: &Claim) -> Lowered<Certainty> {
+    let Some(written) = claim.certainty else { return Ok(Certainty::TRUE) };
+    Certainty::new(written.value.as_f64()).ok_or_else(|| {
+        Diagnostic::error(
+            written.span,
+            format!("a certainty runs from -1 to 1, and {} does not", written.value),
+            "for seven in ten, write `cf 0.7`",
+        )
+    })
 }
