@@ -7,7 +7,7 @@ use std::{fmt, io};
 use rustc_hash::FxHashSet;
 
 use super::bundled::{self, Bundled};
-use super::lower::{self, Tables};
+use super::lower::{self, TableCache, Tables};
 use super::{Allowances, KnowledgeBase, Lint};
 use crate::source::{self, Diagnostic, Format, Sheet, SourceFile, Sources, Span, closest};
 use crate::syntax::tree::{Statement, StatementKind, Text};
@@ -77,17 +77,25 @@ impl fmt::Display for LoadFailure {
     }
 }
 
+/// What one load leaves for the next. The default one keeps nothing.
+#[derive(Default)]
+pub(super) struct Cache {
+    trees: ParseCache,
+    tables: TableCache,
+}
+
 pub(crate) fn load(origin: &Origin) -> Result<KnowledgeBase, LoadFailure> {
     load_with(origin, &[])
 }
 
 pub(crate) fn load_with(origin: &Origin, overlay: &Overlay) -> Result<KnowledgeBase, LoadFailure> {
-    load_through(origin, overlay, &mut ParseCache::default())
+    load_through(origin, overlay, &mut Cache::default())
 }
 
-/// Loads knowledge that is likely to be edited, and so keeps its syntax trees for [`reload`].
+/// Loads knowledge that is likely to be edited, and so keeps its trees and tables for [`reload`].
 pub(crate) fn load_for_editing(origin: &Origin) -> Result<KnowledgeBase, LoadFailure> {
-    load_and_keep(origin, Arc::new(ParseCache::keeping().into()))
+    let cache = Cache { trees: ParseCache::keeping(), tables: TableCache::keeping() };
+    load_and_keep(origin, Arc::new(cache.into()))
 }
 
 /// Gives just what [`load`] would, but does not parse again what `earlier` was loaded from.
@@ -96,35 +104,33 @@ pub(crate) fn reload(
     earlier: &KnowledgeBase,
 ) -> Result<KnowledgeBase, LoadFailure> {
     earlier
-        .trees
+        .cache
         .clone()
-        .map_or_else(|| load_for_editing(origin), |trees| load_and_keep(origin, trees))
+        .map_or_else(|| load_for_editing(origin), |cache| load_and_keep(origin, cache))
 }
 
-fn load_and_keep(
-    origin: &Origin,
-    trees: Arc<Mutex<ParseCache>>,
-) -> Result<KnowledgeBase, LoadFailure> {
-    let mut cache = trees.lock().unwrap_or_else(PoisonError::into_inner);
+fn load_and_keep(origin: &Origin, shared: Arc<Mutex<Cache>>) -> Result<KnowledgeBase, LoadFailure> {
+    let mut cache = shared.lock().unwrap_or_else(PoisonError::into_inner);
     let knowledge = load_through(origin, &[], &mut cache)?;
-    Ok(KnowledgeBase { trees: Some(trees.clone()), ..knowledge })
+    Ok(KnowledgeBase { cache: Some(shared.clone()), ..knowledge })
 }
 
 fn load_through(
     origin: &Origin,
     overlay: &Overlay,
-    cache: &mut ParseCache,
+    cache: &mut Cache,
 ) -> Result<KnowledgeBase, LoadFailure> {
     let file = origin
         .read(overlay)
         .map_err(|cause| LoadFailure::Unreadable(unreadable(origin, &cause)))?;
     let mut reader = Reader::default();
-    let statements = reader.read_all(file, overlay, cache);
-    cache.finish_load();
+    let statements = reader.read_all(file, overlay, &mut cache.trees);
+    cache.trees.finish_load();
     let Reader { sources, tables, mut diagnostics, .. } = reader;
     let is_partly_read = diagnostics.iter().any(Diagnostic::is_error);
     diagnostics.extend(sources.notices());
-    let mut knowledge = lower::lower(sources, statements, &tables, &mut diagnostics);
+    let mut knowledge =
+        lower::lower(sources, statements, &tables, &mut cache.tables, &mut diagnostics);
     knowledge.allowances = Allowances::read(&knowledge.sources, &mut diagnostics);
     diagnostics.retain(|diagnostic| !knowledge.allowances.silence(diagnostic));
     // What seems undefined may well be in a statement that could not be read.
@@ -313,5 +319,30 @@ mod tests {
             }
         }
         assert!((1..edits.len()).contains(&failures), "{failures} failed");
+    }
+
+    #[test]
+    fn a_reload_heeds_an_edit_of_a_table_or_of_its_statement() {
+        let folder = tempfile::tempdir().unwrap();
+        let origin = Origin::File(folder.path().join("main.kb"));
+        let rows = "code,day,sum\n1.10,03/04/2024,1\n1.1,05/06/2024,2\ntotal,,3\n";
+        let edits = [
+            ("table t from \"t.csv\"", rows),
+            ("fact moved\ntable t from \"t.csv\"", rows),
+            ("table u from \"t.csv\"", rows),
+            ("table u from \"t.csv\" codes code", rows),
+            ("table u from \"t.csv\" codes code format \"d/m/y\"", rows),
+            ("table u from \"t.csv\" columns a, b, c", rows),
+            ("table u from \"t.csv\"", "code\n1.10\n1.1\n"),
+            ("fact moved\ntable u from \"t.csv\"", "code\n1.10\n1.1\n"),
+            ("table u from \"t.csv\"", "code\n1,2\n3,4,5\n"),
+        ];
+        fs::write(folder.path().join("main.kb"), "").unwrap();
+        let first = load_for_editing(&origin).unwrap();
+        for (main, table) in edits.iter().chain(edits.iter().rev()) {
+            fs::write(folder.path().join("main.kb"), main).unwrap();
+            fs::write(folder.path().join("t.csv"), table).unwrap();
+            assert_eq!(summary(&reload(&origin, &first)), summary(&load(&origin)), "{main}");
+        }
     }
 }

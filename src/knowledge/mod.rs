@@ -70,7 +70,7 @@ pub(crate) use vocabulary::{Vocabulary, today};
 pub(crate) use yes_no::{are_yes_or_no, plain_yes_or_no};
 
 use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::syntax::{Dialect, ParseCache};
+use crate::syntax::Dialect;
 use crate::term::{Atom, Bindings, Date, PatternIndex, Symbol, Term};
 
 #[derive(Default)]
@@ -112,8 +112,8 @@ pub(crate) struct KnowledgeBase {
     pub has_looks: bool,
     /// The values that the knowledge itself spells out, gathered when advice first needs them.
     written_values: std::sync::OnceLock<FxHashSet<Term>>,
-    /// The syntax trees of the latest load, which each reload passes on to the next.
-    trees: Option<Arc<Mutex<ParseCache>>>,
+    /// The trees and tables of the latest load, which each reload passes on to the next.
+    cache: Option<Arc<Mutex<load::Cache>>>,
 }
 
 /// A given statement with no variables. A negative certainty denies it.

@@ -33,6 +33,7 @@ mod questions;
 mod regression;
 mod respelling;
 mod rules;
+mod table_cache;
 mod tables;
 mod terms;
 mod values;
@@ -52,6 +53,7 @@ use crate::syntax::tree::{
 use crate::term::{Atom, Predicate, Symbol};
 use hierarchy::Hierarchy;
 pub(crate) use looks::is_interpreter;
+pub(super) use table_cache::TableCache;
 use terms::Lowering;
 
 /// The file of each table that could be read, by where its name is written.
@@ -63,6 +65,7 @@ struct Builder<'a> {
     knowledge: KnowledgeBase,
     diagnostics: &'a mut Vec<Diagnostic>,
     tables: &'a Tables,
+    table_cache: &'a mut TableCache,
     rule_names: FxHashMap<Symbol, Span>,
     axiom_names: FxHashMap<Symbol, Span>,
     /// Every statement that a condition or a description looks for.
@@ -84,6 +87,7 @@ pub(super) fn lower(
     sources: Sources,
     mut statements: Vec<Statement>,
     tables: &Tables,
+    table_cache: &mut TableCache,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> KnowledgeBase {
     let table_files = tables.values().copied().collect();
@@ -99,6 +103,7 @@ pub(super) fn lower(
         knowledge,
         diagnostics,
         tables,
+        table_cache,
         rule_names,
         axiom_names,
         tested,

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::columns::{Column, is_missing, share_decimal_mark};
 use super::questions::date_order;
+use super::table_cache::Contents;
 use super::{Builder, Lowered};
 use crate::knowledge::arithmetic::operate;
 use crate::knowledge::numeral::{Numeral, is_total_label};
@@ -25,10 +26,28 @@ impl Builder<'_> {
     /// Reads the rows. They join the facts later, in the place where the statement stands.
     pub(super) fn declare_table(&mut self, statement: &tree::Table) -> Lowered<()> {
         let Some(&id) = self.tables.get(&statement.file.span) else { return Ok(()) };
+        let Contents { facts, forms, warnings } =
+            match self.table_cache.get(id, &self.knowledge.sources[id], statement) {
+                Some(contents) => contents,
+                None => self.read_table(id, statement)?,
+            };
+        let predicate = Predicate { name: statement.name.value, arity: forms.len() as u32 };
+        self.knowledge.vocabulary.mention(predicate).defined = true;
+        self.diagnostics.extend(warnings);
+        for (place, forms) in forms.iter().enumerate().filter(|(_, forms)| !forms.is_empty()) {
+            self.forms.entry((predicate, place)).or_default().add(forms);
+        }
+        self.rows.push((statement.file.span, facts));
+        Ok(())
+    }
+
+    fn read_table(&mut self, id: FileId, statement: &tree::Table) -> Lowered<Contents> {
         let source = &self.knowledge.sources[id];
         let (table, used) = (open(source, statement)?, used_columns(open(source, statement)?));
+        // Even a faulty table defines its predicate, so that the rules that read it are not blamed.
         let predicate = Predicate { name: statement.name.value, arity: used.len() as u32 };
         self.knowledge.vocabulary.mention(predicate).defined = true;
+        let known = self.diagnostics.len();
         let mut reading = Reading { source, id, statement, warnings: self.diagnostics };
         reading.vet_header(&table)?;
         let mut columns = reading.survey(&table.header, &used)?;
@@ -36,13 +55,10 @@ impl Builder<'_> {
         reading.vet_columns(&columns);
         reading.vet_first_row(open(source, statement)?);
         reading.vet_totals(&facts);
-        for (place, forms) in columns.into_iter().map(Column::into_forms).enumerate() {
-            if !forms.is_empty() {
-                self.forms.entry((predicate, place)).or_default().add(&forms);
-            }
-        }
-        self.rows.push((statement.file.span, facts));
-        Ok(())
+        let forms = columns.into_iter().map(Column::into_forms).collect();
+        let contents = Contents { facts, forms, warnings: self.diagnostics.split_off(known) };
+        self.table_cache.keep(id, source, statement, &contents);
+        Ok(contents)
     }
 
     pub(super) fn add_table(&mut self, statement: &tree::Table) {
