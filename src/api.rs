@@ -91,7 +91,8 @@ impl Knowledge {
     }
 
     fn from(origin: &Origin) -> Result<Self, Error> {
-        knowledge::load(origin)
+        crate::shell::languages::refuse_program(origin)
+            .and_then(|()| knowledge::load(origin))
             .map(|knowledge| Self(Arc::new(knowledge)))
             .map_err(|failure| Error(failure.to_string()))
     }

@@ -32,12 +32,14 @@ mod abduction;
 mod api;
 mod authoring;
 mod cli;
+mod clips;
 mod consultation;
 mod engine;
 mod explain;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod knowledge;
+mod program;
 mod prover;
 mod shell;
 mod source;

@@ -11,7 +11,10 @@ use crate::consultation::Setup;
 use crate::engine::Limits;
 use crate::knowledge::calendar::{DateError, WrittenDate};
 use crate::knowledge::{KnowledgeBase, Origin, QuestionOrder, Strategy};
+use crate::program;
+use crate::shell::languages::{LanguageFlags, not_for_programs};
 use crate::shell::look::{Permission, leave};
+use crate::shell::{Launcher, SessionOptions};
 use crate::source::{Span, closest, printable};
 use crate::term::Date;
 
@@ -21,6 +24,7 @@ Examples:
   wherefore car                       consult the built-in car knowledge
   wherefore --resume                  go on where you left off
   wherefore pump.kb --plain           consult your own file, line by line
+  wherefore auto.clp                  consult a CLIPS program
   wherefore run pump.kb --answer leaks=yes --otherwise unknown --json
   wherefore batch pump.kb cases.csv   one consultation for each row
   wherefore new pump.kb               start a knowledge base of your own
@@ -82,7 +86,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Consult {
-    /// A knowledge file, or the name of a built-in one such as `car`
+    /// A knowledge file, a program, or the name of a built-in base such as `car`
     pub file: Option<PathBuf>,
     /// Hold a line-by-line dialogue instead of using the whole screen
     #[arg(long)]
@@ -108,8 +112,11 @@ pub(super) struct Consult {
 #[derive(Args)]
 #[command(after_help = examples::RUN)]
 pub(super) struct Run {
-    /// A knowledge file, or the name of a built-in one such as `car`
+    /// A knowledge file, a program, or the name of a built-in base such as `car`
     pub file: PathBuf,
+    /// Run a program with its own standard input and output, and nothing else
+    #[arg(long, conflicts_with_all = ["answer", "answers", "otherwise", "commands", "step", "facts", "json", "look"])]
+    pub raw: bool,
     /// An answer as one would type it, used when its question comes up
     #[arg(long, value_name = "KEY=VALUE")]
     pub answer: Vec<String>,
@@ -277,7 +284,7 @@ pub(super) struct ControlFlags {
     /// Volunteer a fact before the first question
     #[arg(long, value_name = "STATEMENT")]
     tell: Vec<String>,
-    /// Replace the file's goals
+    /// Replace the file's goals, or the call that starts a program
     #[arg(long, value_name = "PATTERN")]
     goal: Vec<String>,
     /// depth, breadth, lex, mea, order, specificity, simplicity or "random SEED"
@@ -326,6 +333,32 @@ impl LimitFlags {
 }
 
 impl ControlFlags {
+    /// What opens knowledge or a program with these flags.
+    pub fn launcher(&self, options: SessionOptions, is_raw: bool) -> Launcher {
+        let flags = self.clone();
+        Launcher {
+            options,
+            prepare: Box::new(move |knowledge| flags.setup(knowledge)),
+            program_setup: self.program_setup(is_raw),
+            language_flags: LanguageFlags { is_raw },
+        }
+    }
+
+    fn program_setup(&self, is_raw: bool) -> Result<program::Setup, String> {
+        let given = [
+            ("--tell", !self.tell.is_empty()),
+            ("--questions", self.questions.is_some()),
+            ("--today", self.today.is_some()),
+        ];
+        if let Some((flag, _)) = given.iter().find(|(_, is_given)| *is_given) {
+            return Err(not_for_programs(flag));
+        } else if self.goal.len() > 1 {
+            return Err("a program takes only one `--goal`".to_owned());
+        }
+        let (goal, limits) = (self.goal.first().cloned(), self.limits.get());
+        Ok(program::Setup { goal, is_raw, strategy: self.strategy, limits, began_at: 0 })
+    }
+
     pub fn setup(&self, knowledge: &KnowledgeBase) -> Result<Setup, String> {
         let limits = self.limits.get();
         let order = self

@@ -1,4 +1,4 @@
-//! `wherefore check`: the errors and warnings of knowledge files.
+//! `wherefore check`: the errors and warnings of knowledge files and programs.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -10,12 +10,13 @@ use serde::Serialize;
 use super::{Exit, Failure, wants_colour, write_stderr};
 use crate::authoring::check::{self, Finding};
 use crate::knowledge::{self, LoadFailure, Origin};
+use crate::shell::languages::{LanguageFlags, ProgramFile};
 use crate::source::{self, Diagnostic, Sources, count, printable};
 
 #[derive(Args)]
 #[command(after_help = super::examples::CHECK)]
 pub(super) struct Check {
-    /// Knowledge files, or names of built-in ones
+    /// Knowledge files, programs, or names of built-in bases
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Exit with status 1 if there is a warning
@@ -86,12 +87,22 @@ pub(super) fn check(arguments: &Check) -> Result<Exit, Failure> {
 
 /// The report on one file, and its diagnostics as a person reads them.
 fn check_file(file: &Path, gaps: bool) -> (Report, String) {
-    match knowledge::load(&Origin::named(file)).map(Arc::new) {
-        Ok(knowledge) => {
+    let origin = Origin::named(file);
+    let checked = match ProgramFile::at(&origin, LanguageFlags::default()) {
+        Some(file) => file.load().map(|program| {
+            Report::of(
+                program.warnings().iter().cloned().map(Finding::from).collect(),
+                program.sources(),
+            )
+        }),
+        None => knowledge::load(&origin).map(Arc::new).map(|knowledge| {
             let review = check::in_full(&knowledge, gaps);
             let (report, text) = Report::of(review.findings, &knowledge.sources);
             (Report { notes: review.notes, ..report }, text)
-        }
+        }),
+    };
+    match checked {
+        Ok(checked) => checked,
         Err(LoadFailure::Invalid { sources, diagnostics }) => {
             Report::of(diagnostics.into_iter().map(Finding::from).collect(), &sources)
         }

@@ -7,7 +7,7 @@ use super::{Exit, Failure, wants_colour, warn_of_guessed_encoding, write_stderr}
 use crate::knowledge::Origin;
 use crate::shell::dialogue::Dialogue;
 use crate::shell::look::{Permission, end_looks_with_program};
-use crate::shell::{Launcher, Opening, Session, SessionOptions, catalogue, saved};
+use crate::shell::{AnySession, Launcher, Opening, SessionOptions, catalogue, saved};
 use crate::source::{self, TextStream};
 use crate::tui::{self, App, Appearance};
 
@@ -25,7 +25,6 @@ pub(super) fn consult(arguments: &Consult) -> Result<Exit, Failure> {
         }
         (None, file) => file.as_deref().map(|path| Opening::Knowledge(Origin::named(path))),
     };
-    let control = arguments.control.clone();
     let has_person = io::stdin().is_terminal() && io::stdout().is_terminal();
     let origin = arguments.file.as_deref().map(Origin::named);
     let looks = arguments.look_flags.permission(origin.as_ref(), has_person)?;
@@ -43,8 +42,7 @@ pub(super) fn consult(arguments: &Consult) -> Result<Exit, Failure> {
         has_person,
         ..SessionOptions::default()
     };
-    let mut launcher =
-        Launcher { options, prepare: Box::new(move |knowledge| control.setup(knowledge)) };
+    let mut launcher = arguments.control.launcher(options, false);
     let is_dumb = std::env::var_os("TERM").is_some_and(|value| value == "dumb");
     if arguments.plain || is_dumb || !has_person {
         if looks != Permission::Never {
@@ -59,13 +57,9 @@ pub(super) fn consult(arguments: &Consult) -> Result<Exit, Failure> {
     Ok(Exit::Done)
 }
 
-fn open(launcher: &Launcher, opening: &Opening) -> Result<Session, Failure> {
+fn open(launcher: &Launcher, opening: &Opening) -> Result<AnySession, Failure> {
     let session = launcher.open(opening).map_err(Failure::Knowledge)?;
-    write_stderr(&source::render(
-        &session.knowledge().warnings,
-        &session.knowledge().sources,
-        wants_colour(),
-    ));
+    write_stderr(&source::render(session.warnings(), session.sources(), wants_colour()));
     Ok(session)
 }
 

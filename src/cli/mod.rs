@@ -11,6 +11,7 @@ mod learn;
 mod leave;
 mod new;
 mod prove;
+mod raw;
 mod run;
 mod test;
 
@@ -19,6 +20,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use crate::knowledge::{self, KnowledgeBase, LoadFailure, Origin};
+use crate::shell::languages::refuse_program;
 use crate::shell::report::Status;
 use crate::shell::themes::ThemeError;
 use crate::source::{self, printable};
@@ -57,7 +59,7 @@ impl From<Status> for Exit {
     fn from(status: Status) -> Self {
         match status {
             Status::Done => Self::Done,
-            Status::Contradiction => Self::Failed,
+            Status::Contradiction | Status::Failed => Self::Failed,
             Status::Error => Self::BadInput,
             Status::NeedsAnswer => Self::NeedsAnswer,
             Status::Limit => Self::Limit,
@@ -111,6 +113,7 @@ fn wants_colour() -> bool {
 
 /// Loads knowledge, and prints its warnings.
 fn load(origin: &Origin) -> Result<Arc<KnowledgeBase>, Failure> {
+    refuse_program(origin).map_err(Failure::Knowledge)?;
     let knowledge = knowledge::load(origin).map_err(Failure::Knowledge)?;
     write_stderr(&source::render(&knowledge.warnings, &knowledge.sources, wants_colour()));
     Ok(Arc::new(knowledge))

@@ -9,6 +9,7 @@ use super::{Exit, Failure, load, wants_colour, write_stderr};
 use crate::explain::{self, Explanation, Layout, Mark, Row};
 use crate::knowledge::Origin;
 use crate::prover::{DEFAULT_TIME, Limit, Outcome, Problem, Search};
+use crate::shell::languages::refuse_program;
 use crate::shell::{premises, proof_report};
 use crate::source::{self, SourceFile, Sources, printable};
 use crate::syntax::{Dialect, tptp};
@@ -36,6 +37,10 @@ pub(super) fn prove(arguments: &Prove) -> Result<Exit, Failure> {
         return Err("a TPTP problem states its own conjecture; leave the formula out"
             .to_owned()
             .into());
+    }
+    // A file named `.p` is a problem, whatever its text looks like.
+    if arguments.file.extension().is_none_or(|extension| extension != "p") {
+        refuse_program(&Origin::named(&arguments.file)).map_err(Failure::Knowledge)?;
     }
     let Some(problem) = read_tptp(&arguments.file)? else {
         print_status("InputError", &arguments.file)?;

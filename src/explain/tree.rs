@@ -5,6 +5,7 @@ use std::fmt;
 
 use crate::engine::{Bounds, Instantiation, Truth};
 use crate::knowledge::{Certainty, RuleId};
+use crate::source::Span;
 use crate::term::Atom;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,6 +35,10 @@ pub(crate) enum Target {
     Rule(RuleId),
     Match(Instantiation),
     Key(Atom),
+    /// A line for the prompt, which says more about the row.
+    Command(String),
+    /// A place in a program's source.
+    Source(Span),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -41,6 +41,11 @@ impl Origin {
         bundled.map_or_else(|| Self::File(name.to_owned()), Self::Bundled)
     }
 
+    /// Reads the first file, or says why it cannot be read.
+    pub fn open(&self, overlay: &Overlay) -> Result<SourceFile, LoadFailure> {
+        self.read(overlay).map_err(|cause| LoadFailure::Unreadable(unreadable(self, &cause)))
+    }
+
     fn read(&self, overlay: &Overlay) -> io::Result<SourceFile> {
         let in_memory = |name: &str, text: &str| {
             let text = source::normalise(text.trim_start_matches('\u{feff}').to_owned());
@@ -120,9 +125,7 @@ fn load_through(
     overlay: &Overlay,
     cache: &mut Cache,
 ) -> Result<KnowledgeBase, LoadFailure> {
-    let file = origin
-        .read(overlay)
-        .map_err(|cause| LoadFailure::Unreadable(unreadable(origin, &cause)))?;
+    let file = origin.open(overlay)?;
     let mut reader = Reader::default();
     let statements = reader.read_all(file, overlay, &mut cache.trees);
     cache.trees.finish_load();
@@ -233,6 +236,10 @@ impl Reader {
 
     /// The file that a `use` names, unless it is loaded already or cannot be read.
     fn open(&mut self, name: &Text, overlay: &Overlay) -> Option<SourceFile> {
+        if let Some(error) = crate::syntax::used_program(name) {
+            self.diagnostics.push(error);
+            return None;
+        }
         self.beside(name, |reader, path| {
             let is_new = reader.seen.insert(path.canonicalize()?);
             is_new.then(|| Origin::File(path.to_owned()).read(overlay)).transpose()

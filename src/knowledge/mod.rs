@@ -56,7 +56,7 @@ pub(crate) use fault::Fault;
 pub(crate) use formula::{Formula, Values, extreme, number};
 pub(crate) use functions::{Builtin, Function};
 pub(crate) use lint::{Allowances, Lint};
-pub(crate) use load::{LoadFailure, Origin, load, load_for_editing, load_with, reload};
+pub(crate) use load::{LoadFailure, Origin, Overlay, load, load_for_editing, load_with, reload};
 pub(crate) use look::{CommandLine, Look, Unfilled};
 pub(crate) use lower::is_interpreter;
 pub(crate) use question::{Choice, Choosing, DefaultAnswer, Question, QuestionKind};

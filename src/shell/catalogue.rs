@@ -4,6 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::languages::LANGUAGES;
 use super::{Opening, saved};
 use crate::knowledge::{Origin, bundled};
 use crate::source::{count, read_text};
@@ -22,7 +23,8 @@ pub(crate) struct Offer {
     pub opening: Opening,
 }
 
-/// The bundled knowledge bases, the knowledge files in the current folder, and recent consultations.
+/// The bundled knowledge bases, the knowledge and programs in the current folder, and recent
+/// consultations.
 pub(crate) fn offers() -> Vec<Offer> {
     let built_in = bundled::all().map(|base| Offer {
         section: if base.path.contains('/') { "Classics" } else { "Built in" },
@@ -37,11 +39,18 @@ pub(crate) fn offers() -> Vec<Offer> {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("kb"))
             || Dialect::of(path) == Dialect::Dmn
     };
-    paths.retain(|path| is_knowledge(path) && path.is_file());
+    let language = |path: &PathBuf| {
+        let extension = path.extension()?.to_str()?.to_lowercase();
+        LANGUAGES.iter().find(|language| language.extensions.contains(&extension.as_str()))
+    };
+    paths.retain(|path| (is_knowledge(path) || language(path).is_some()) && path.is_file());
     paths.sort();
     let local = paths.into_iter().map(|path| {
         let text = read_text(&path).map(|(text, _)| text).unwrap_or_default();
         let (title, preview) = match Dialect::of(&path) {
+            _ if let Some(language) = language(&path) => {
+                (format!("A {} program", language.name), Vec::new())
+            }
             Dialect::Dmn => ("A DMN model".to_owned(), Vec::new()),
             _ => (title(&text), preview(&text)),
         };

@@ -1,8 +1,9 @@
 //! What a half-typed line could become.
 
 use super::Session;
-use super::commands::{self, Argument, COMMANDS, Command};
+use super::commands::{self, Argument, Command};
 use super::themes;
+use super::view::{QuestionView, SessionView};
 use crate::explain::words;
 use crate::knowledge::{Question, Strategy};
 
@@ -27,21 +28,23 @@ impl Completion {
 
 /// The lines that start as `typed` does, likeliest first.
 pub(crate) fn complete(
-    session: &Session,
-    question: Option<&Question>,
+    session: &dyn SessionView,
+    question: Option<&QuestionView>,
     typed: &str,
 ) -> Vec<Completion> {
     let (colon, line) = typed.split_at(usize::from(typed.starts_with(':')));
     let wanted = line.to_lowercase();
     let fits = |candidate: &str| !line.is_empty() && candidate.to_lowercase().starts_with(&wanted);
-    let answers = question.filter(|_| colon.is_empty()).map_or(Vec::new(), answers);
+    let answers = question
+        .filter(|_| colon.is_empty())
+        .map_or(Vec::new(), |question| question.reader.completions());
     let mut found: Vec<Completion> = answers
         .into_iter()
         .filter(|line| fits(line))
         .map(|line| Completion { line, help: None })
         .collect();
     found.truncate(MAX_OFFERED);
-    for command in COMMANDS {
+    for command in &session.commands() {
         let opening = format!("{} ", command.name);
         if !line.get(..opening.len()).is_some_and(|start| start.eq_ignore_ascii_case(&opening)) {
             found.extend(Some(Completion::of(command)).filter(|completion| fits(&completion.line)));
@@ -62,10 +65,27 @@ pub(crate) fn complete(
 }
 
 /// What an argument means, or failing that what its command does.
-fn help(session: &Session, command: &Command, argument: &str) -> String {
+fn help(session: &dyn SessionView, command: &Command, argument: &str) -> String {
+    let meaning = match command.argument {
+        Argument::Command => {
+            let named = session.commands().into_iter().find(|command| command.name == argument);
+            named.map(|command| command.summary.to_owned())
+        }
+        kind @ (Argument::Rule | Argument::Statement | Argument::Answer) => {
+            session.meaning(kind, argument)
+        }
+        _ => None,
+    };
+    meaning.unwrap_or_else(|| command.summary.to_owned())
+}
+
+pub(super) fn knowledge_meaning(
+    session: &Session,
+    kind: Argument,
+    argument: &str,
+) -> Option<String> {
     let (engine, knowledge) = (session.engine(), session.knowledge());
-    let meaning = || match command.argument {
-        Argument::Command => Some(commands::find(argument)?.0.summary.to_owned()),
+    match kind {
         Argument::Rule => {
             let rule = knowledge
                 .rules
@@ -95,11 +115,10 @@ fn help(session: &Session, command: &Command, argument: &str) -> String {
             Some(label.unwrap_or_else(|| words::question(engine, &key)))
         }
         _ => None,
-    };
-    meaning().unwrap_or_else(|| command.summary.to_owned())
+    }
 }
 
-fn answers(question: &Question) -> Vec<String> {
+pub(super) fn answers(question: &Question) -> Vec<String> {
     let yes_no = ["yes", "no"].into_iter().filter(|_| question.is_yes_no()).map(str::to_owned);
     question
         .choices()
@@ -126,14 +145,22 @@ fn paths(typed: &str) -> Vec<String> {
     paths
 }
 
-fn arguments(session: &Session, kind: Argument, typed: &str) -> Vec<String> {
-    let (engine, knowledge) = (session.engine(), session.knowledge());
+fn arguments(session: &dyn SessionView, kind: Argument, typed: &str) -> Vec<String> {
     match kind {
         Argument::None | Argument::Other => Vec::new(),
         Argument::Strategy => Strategy::ALL.map(|strategy| strategy.name().to_owned()).into(),
         Argument::Path => paths(typed),
         Argument::Theme => themes::theme_names(),
-        Argument::Command => COMMANDS.iter().map(|command| command.name.to_owned()).collect(),
+        Argument::Command => {
+            session.commands().iter().map(|command| command.name.to_owned()).collect()
+        }
+        Argument::Rule | Argument::Statement | Argument::Answer => session.arguments(kind, typed),
+    }
+}
+
+pub(super) fn knowledge_arguments(session: &Session, kind: Argument, typed: &str) -> Vec<String> {
+    let (engine, knowledge) = (session.engine(), session.knowledge());
+    match kind {
         Argument::Rule => {
             knowledge.rules.iter().filter_map(|rule| Some(rule.name?.to_string())).collect()
         }
@@ -199,5 +226,6 @@ fn arguments(session: &Session, kind: Argument, typed: &str) -> Vec<String> {
             };
             parts.into_iter().map(|part| format!("{earlier}{part}")).collect()
         }
+        _ => Vec::new(),
     }
 }

@@ -3,18 +3,17 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
+use std::time::Duration;
 
 use super::catalogue::Offer;
 use super::look::LeaveRequest;
 use super::report::Status;
 use super::watch::Watcher;
-use super::{Effect, Reply, Session, outcome};
-use crate::consultation::TranscriptEntry;
-use crate::engine::{Engine, Stop};
-use crate::explain::{Mark, Row, words};
-use crate::knowledge::{Choosing, QuestionKind};
+use super::{AnySession, Effect, Reply};
+use crate::explain::{Mark, Row};
 use crate::source::{self, printable};
-use crate::term::Atom;
+
+pub(super) const PAUSED: &str = "Paused: step, back or run.";
 
 pub(crate) struct Dialogue<Out> {
     out: Out,
@@ -49,43 +48,41 @@ impl<Out: Write> Dialogue<Out> {
     /// Consults until `quit` or the end of the input. Faults in the knowledge go to `errors`.
     pub fn consult(
         &mut self,
-        session: &mut Session,
+        session: &mut AnySession,
         errors: &mut impl Write,
     ) -> io::Result<Status> {
         let sender = self.sender.clone();
         let mut watcher = Watcher::new(move || _ = sender.send(Input::FilesChanged));
-        let (mut shown, mut faults, mut must_ask, mut origin) = (None, Vec::new(), true, None);
+        let (mut faults, mut must_ask, mut origin) = (Vec::new(), true, None);
         let mut asked_leave = None;
         loop {
-            if origin.replace(session.origin.clone()).as_ref() != Some(&session.origin) {
-                self.say(session.knowledge().heading())?;
-                session.knowledge().about.iter().try_for_each(|about| self.say(about))?;
+            if origin.replace(session.origin().clone()).as_ref() != Some(session.origin()) {
+                self.say(&session.header().heading)?;
+                session.about().iter().try_for_each(|about| self.say(about))?;
                 self.say("Type an answer, or why, how, undo, help or quit.")?;
-                shown = None;
             }
             watcher.watch(session.files()).iter().try_for_each(|warning| self.say(warning))?;
-            session.look_all();
+            while session.has_look_to_try() {
+                session.work(Duration::MAX);
+            }
             self.reply(&session.take_news())?;
             let new_faults: Vec<_> = session
-                .engine()
                 .faults()
                 .iter()
                 .filter(|diagnostic| !faults.contains(*diagnostic))
                 .cloned()
                 .collect();
-            errors.write_all(
-                source::render(&new_faults, &session.knowledge().sources, false).as_bytes(),
-            )?;
+            errors.write_all(source::render(&new_faults, session.sources(), false).as_bytes())?;
             faults.extend(new_faults);
-            // While names are entered one by one, the question is not printed again.
-            if let Some(request) = &session.leave_request {
+            if let Some(request) = session.leave_request() {
                 let is_new = asked_leave.replace(request.clone()).as_ref() != Some(request);
                 self.ask_leave(request, is_new)?;
-            } else if session.names.is_empty() {
+            } else {
                 asked_leave = None;
-                self.catch_up(session, &mut shown, std::mem::take(&mut must_ask))?;
+                let lines = session.narrate(std::mem::take(&mut must_ask));
+                lines.iter().try_for_each(|line| self.say(line))?;
             }
-            let status = Status::of(session.consultation.stop());
+            let status = session.status();
             let line = match self.listen(|| session.reload_if_changed())? {
                 Input::Line(line) => line,
                 Input::End => return Ok(status),
@@ -130,78 +127,6 @@ impl<Out: Write> Dialogue<Out> {
         (1..).zip(&request.choices).try_for_each(|(number, (word, meaning))| {
             self.say(&format!("  {number}. {word} — {meaning}"))
         })
-    }
-
-    /// Says what has happened since the state `shown`, then the question or the outcome.
-    fn catch_up(
-        &mut self,
-        session: &Session,
-        shown: &mut Option<(Vec<TranscriptEntry>, Stop)>,
-        in_full: bool,
-    ) -> io::Result<()> {
-        let consultation = &session.consultation;
-        let (knowledge, now) = (
-            consultation.knowledge(),
-            (consultation.transcript().to_vec(), consultation.stop().clone()),
-        );
-        let (engine, is_opening) = (consultation.engine(), shown.is_none());
-        let has_moved = shown.as_ref() != Some(&now);
-        let old = shown.replace(now).map(|entry| entry.0).unwrap_or_default();
-        let common =
-            old.iter().zip(consultation.transcript()).take_while(|(old, new)| old == new).count();
-        for (place, entry) in consultation.transcript().iter().enumerate().skip(common) {
-            match entry {
-                TranscriptEntry::Said(lines) => consultation.engine().said()[lines.clone()]
-                    .iter()
-                    .try_for_each(|text| self.say(text))?,
-                TranscriptEntry::Concluded(statement, certainty)
-                    if consultation.pending().is_some() =>
-                {
-                    self.say(&format!(
-                        "So far: {} ({certainty})",
-                        words::statement(engine, statement)
-                    ))?;
-                }
-                TranscriptEntry::Answered(key, answer)
-                    if let Some(sighting) = words::sighting(engine, key) =>
-                {
-                    let line = format!(
-                        "{} {} ({sighting})",
-                        words::question(engine, key),
-                        words::brief_answer(knowledge, key, answer)
-                    );
-                    (!old.contains(entry)).then(|| self.say(&line)).transpose()?;
-                }
-                // The first difference is what the user has just said; later answers were kept.
-                TranscriptEntry::Answered(key, answer) if place > common || is_opening => {
-                    self.say(&format!(
-                        "{} {} (your earlier answer)",
-                        words::question(engine, key),
-                        words::answer(knowledge, key, answer)
-                    ))?;
-                }
-                _ => {}
-            }
-        }
-        // `find` has given its own results.
-        let news = &consultation.transcript()[common..];
-        let is_query = !is_opening
-            && *consultation.stop() == Stop::Done
-            && matches!(news.first(), Some(TranscriptEntry::Sought(_)))
-            && !news.iter().any(|entry| matches!(entry, TranscriptEntry::Answered(..)));
-        let misses = session.looker.misses.iter().filter(|_| has_moved || in_full);
-        misses.flat_map(|miss| miss.lines()).try_for_each(|line| self.say(&line))?;
-        consultation.refusal().iter().try_for_each(|refusal| self.say(&sentence(refusal)))?;
-        match consultation.pending() {
-            Some(key) if has_moved || in_full => self.say(&format!("\n{}", question(engine, key))),
-            Some(key) => self.say(&format!("\n{}", words::question(engine, key))),
-            None if *consultation.stop() == Stop::Paused => self.say("Paused: step, back or run."),
-            None if has_moved && !is_query => self.say(&format!(
-                "\n{}\n\nAsk how, change an answer, or quit.",
-                outcome::outcome(consultation, usize::MAX)
-            )),
-            None => Ok(()),
-        }
     }
 
     /// A numbered list, and the user's pick from it. Nothing, if the user leaves instead.
@@ -257,44 +182,6 @@ impl<Out: Write> Dialogue<Out> {
     fn say(&mut self, text: &str) -> io::Result<()> {
         writeln!(self.out, "{}", printable(text))
     }
-}
-
-/// A question in full: its text, its help, and what is accepted.
-pub(crate) fn question(engine: &Engine, key: &Atom) -> String {
-    let Some(question) = engine.question(key) else { return key.to_string() };
-    let mut lines = vec![question.text(key, engine)];
-    lines.extend(
-        question
-            .help(key, engine)
-            .map(|help| format!("  {}", help.replace('\n', "\n  ").replace("\n  \n", "\n\n"))),
-    );
-    let is_numbered = question.has_numbered_choices();
-    for (number, choice) in (1..).zip(question.choices()) {
-        let bullet = if is_numbered { format!("{number}.") } else { "-".to_owned() };
-        let row = Row::new(1, Mark::Plain, format!("{bullet} {}", choice.name()));
-        lines.push(row.detailed(choice.label.clone().unwrap_or_default()).to_string());
-    }
-    lines.push(format!(
-        "  {}",
-        match question.kind {
-            _ if question.choosing == Choosing::Typed => SEVERAL.to_owned(),
-            QuestionKind::OneOf(_) => "One of these, or unknown.".to_owned(),
-            QuestionKind::AnyOf(_) =>
-                "Any of these with commas between, or none, or unknown.".to_owned(),
-            _ => sentence(&question.accepts()),
-        }
-    ));
-    lines.extend(default_offer(engine, key).map(|offer| format!("  {offer}")));
-    lines.join("\n")
-}
-
-pub(crate) const SEVERAL: &str =
-    "Give them one at a time, or all with commas between; or none, or unknown.";
-
-/// What Enter alone does, if the question has a default.
-pub(crate) fn default_offer(engine: &Engine, key: &Atom) -> Option<String> {
-    let answer = words::quoted_answer(engine.knowledge(), key, &engine.default_answer(key)?);
-    Some(format!("Enter alone answers {answer}."))
 }
 
 /// A message as a sentence. A key at its start keeps its small letter.

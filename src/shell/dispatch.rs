@@ -1,21 +1,15 @@
 //! Decides whether a line of input is a command, a query or an answer, and sends it on.
 
+use super::view::SessionView;
 use super::{Reply, Session, commands};
 use crate::knowledge::Question;
 use crate::source::{closest, excerpt};
 
 impl Session {
-    /// Takes an answer or a command. The error says what is wrong, and nothing has changed.
-    pub fn handle(&mut self, line: &str) -> Result<Reply, String> {
-        self.keep_saved();
-        let (reply, news) = (self.dispatch(line)?, self.take_news());
-        let text = format!("{} {}", reply.text, news.text).trim().to_owned();
-        Ok(Reply { text, explanation: reply.explanation.or(news.explanation), ..reply })
-    }
-
-    fn dispatch(&mut self, line: &str) -> Result<Reply, String> {
+    pub(super) fn dispatch(&mut self, typed: &str) -> Result<Reply, String> {
+        let line = typed.trim();
         let (line, is_command) =
-            line.trim().strip_prefix(':').map_or((line.trim(), false), |rest| (rest.trim(), true));
+            line.strip_prefix(':').map_or((line, false), |rest| (rest.trim(), true));
         if let Some(query) = line.strip_prefix("?-") {
             return self.dispatch(&format!(":find {query}"));
         }
@@ -44,13 +38,7 @@ impl Session {
         if let Some((command, argument)) =
             commands::find(line).filter(|_| question.filter(opens_with_choice).is_none())
         {
-            let wants_text = question.is_some_and(|question| question.takes_texts());
-            let hint = if wants_text {
-                "; to give this as your answer, put it in double quotes"
-            } else {
-                ""
-            };
-            return command.call(self, argument).map_err(|fault| format!("{fault}{hint}"));
+            return command.call(self, argument).map_err(|fault| fault + self.answer_hint(typed));
         }
         let is_answer = |question: &Question| question.read(line).is_ok();
         if line.eq_ignore_ascii_case("exit") && !question.is_some_and(is_answer) {

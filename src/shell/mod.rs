@@ -1,6 +1,7 @@
 //! What the screen and the plain dialogue share: the prompt and its commands, the panes as data,
 //! and the reports. Knows nothing of terminals or of command-line flags.
 
+mod any_session;
 pub(crate) mod batch;
 pub(crate) mod catalogue;
 mod changes;
@@ -11,11 +12,14 @@ mod dispatch;
 mod export;
 pub(crate) mod home;
 pub(crate) mod hypotheses;
+pub(crate) mod knowledge_view;
+pub(crate) mod languages;
 mod launch;
 pub(crate) mod look;
 pub(crate) mod outcome;
 pub(crate) mod panes;
 pub(crate) mod premises;
+pub(crate) mod program;
 pub(crate) mod proof_report;
 mod reloading;
 mod reply;
@@ -28,11 +32,13 @@ pub(crate) mod supplied;
 pub(crate) mod test_report;
 pub(crate) mod themes;
 pub(crate) mod toml_file;
+pub(crate) mod view;
 pub(crate) mod watch;
 
 #[cfg(test)]
 mod manual_tests;
 
+pub(crate) use any_session::AnySession;
 pub(crate) use launch::{Launcher, Opening};
 pub(crate) use reply::{Effect, Pane, Reply};
 pub(crate) use session::{Session, SessionOptions};

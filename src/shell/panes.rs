@@ -85,6 +85,11 @@ impl Listing {
         }
     }
 
+    /// The row at `at`, if it was in words from the start.
+    pub fn fixed_row(&self, at: usize) -> Option<Row> {
+        if let Item::Fixed(row) = &self.items[at] { Some((**row).clone()) } else { None }
+    }
+
     /// The places of the rows that start folded.
     pub fn folds(&self) -> impl Iterator<Item = usize> {
         (0..self.len()).filter(|&at| matches!(&self.items[at], Item::Fixed(row) if row.is_folded))

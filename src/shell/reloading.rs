@@ -1,21 +1,20 @@
 //! Takes in edited knowledge in mid-consultation, and says what that changed.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Session;
 use super::changes::{ConclusionSnapshot, at_most, section};
 use super::test_report::{self, QUICK};
+use super::{Reply, Session};
 use crate::authoring::check;
 use crate::authoring::testing::TestRun;
 use crate::consultation::Consultation;
 use crate::explain::{Explanation, Mark, Row, Target, line_text, words};
-use crate::knowledge::{self, KnowledgeBase, LoadFailure, Origin, Provenance, RuleId};
-use crate::source::{Sources, Span, count, listed};
+use crate::knowledge::{self, KnowledgeBase, LoadFailure, Provenance, RuleId};
+use crate::source::{Sources, listed};
 use crate::syntax::Token;
 use crate::term::Atom;
 
@@ -28,66 +27,19 @@ pub(super) struct Reload {
 }
 
 impl Session {
-    /// The files whose saving should lead to a reload.
-    pub fn files(&self) -> Vec<PathBuf> {
-        let both = [&self.knowledge().sources, self.latest_sources()];
-        let read =
-            both.into_iter().flat_map(Sources::iter).filter_map(|(_, file)| file.path.clone());
-        read.chain(self.latest_sources().missing.iter().cloned()).collect()
-    }
-
-    /// The files as last read, even if they were not fit to use.
-    pub fn latest_sources(&self) -> &Sources {
-        match &self.broken {
-            Some(LoadFailure::Invalid { sources, .. }) => sources,
-            _ => &self.knowledge().sources,
-        }
-    }
-
-    /// While the files have errors: the first, with its place, and how many others there are.
-    pub fn breakage(&self) -> Option<String> {
-        let (sources, diagnostics) = match self.broken.as_ref()? {
-            LoadFailure::Unreadable(message) => return Some(message.clone()),
-            LoadFailure::Invalid { sources, diagnostics } => (sources, diagnostics),
-        };
-        let mut errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-        let first = errors.next()?;
-        let others = Some(errors.count())
-            .filter(|place| *place > 0)
-            .map(|place| format!(" (and {})", count(place, "more error")));
-        Some(format!(
-            "{}: {}{}",
-            sources.exact_place(first.span),
-            first.message,
-            others.unwrap_or_default()
-        ))
-    }
-
-    /// While the files have errors, the place of the first in [`Self::latest_sources`].
-    pub fn first_error(&self) -> Option<Span> {
-        let Some(LoadFailure::Invalid { diagnostics, .. }) = &self.broken else { return None };
-        diagnostics
-            .iter()
-            .find(|diagnostic| diagnostic.is_error())
-            .map(|diagnostic| diagnostic.span)
-    }
-
-    /// Goes on with the same journal, on the knowledge at `origin`.
-    pub fn move_to_copy(&mut self, origin: Origin) {
-        self.origin = origin;
-        self.saver.iter_mut().for_each(|saver| saver.rewrite());
-        self.reload(true);
-    }
-
-    /// Reads the files again, and says whether they had changed. If so, `take_news` will report it.
-    pub fn reload_if_changed(&mut self) -> bool {
-        self.reload(false)
-    }
-
+    /// Says whether the files had changed.
     pub(super) fn reload(&mut self, even_if_same: bool) -> bool {
         let knowledge = match knowledge::reload(&self.origin, self.knowledge()) {
             Ok(knowledge) => Arc::new(knowledge),
-            Err(failure) => return self.note_failure(failure, even_if_same),
+            Err(failure) => {
+                return note_failure(
+                    failure,
+                    "knowledge",
+                    even_if_same,
+                    &mut self.broken,
+                    &mut self.news,
+                );
+            }
         };
         let was_broken = self.broken.take().is_some();
         if !even_if_same && !was_broken && same_text(&knowledge.sources, &self.knowledge().sources)
@@ -110,36 +62,33 @@ impl Session {
         set_aside_notice(&self.consultation).iter().for_each(|text| self.announce(text));
         true
     }
+}
 
-    fn note_failure(&mut self, failure: LoadFailure, even_if_same: bool) -> bool {
-        let is_new = self.broken.as_ref().is_none_or(|old| old.to_string() != failure.to_string());
-        if is_new || even_if_same {
-            let rows = match &failure {
-                LoadFailure::Unreadable(message) => vec![Row::new(0, Mark::Failed, message)],
-                LoadFailure::Invalid { sources, diagnostics } => {
-                    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-                    at_most(errors.map(|diagnostic| {
-                        Row::new(
-                            0,
-                            Mark::Failed,
-                            format!(
-                                "{}: {}",
-                                sources.exact_place(diagnostic.span),
-                                diagnostic.message
-                            ),
-                        )
-                        .detailed(&diagnostic.help)
-                    }))
-                }
-            };
-            self.news.explanation = Some(Explanation {
-                title: "Not reloaded. The last good knowledge is still in use.".to_owned(),
-                rows,
-            });
-        }
-        self.broken = Some(failure);
-        is_new
+/// Keeps `failure` as the reason why the `subject` on disk is not in use, and says whether it is new.
+pub(super) fn note_failure(
+    failure: LoadFailure,
+    subject: &str,
+    even_if_same: bool,
+    broken: &mut Option<LoadFailure>,
+    news: &mut Reply,
+) -> bool {
+    let is_new = broken.as_ref().is_none_or(|old| old.to_string() != failure.to_string());
+    if is_new || even_if_same {
+        let rows = match &failure {
+            LoadFailure::Unreadable(message) => vec![Row::new(0, Mark::Failed, message)],
+            LoadFailure::Invalid { sources, diagnostics } => {
+                let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+                at_most(errors.map(|error| {
+                    let text = format!("{}: {}", sources.exact_place(error.span), error.message);
+                    Row::new(0, Mark::Failed, text).detailed(&error.help)
+                }))
+            }
+        };
+        let title = format!("Not reloaded. The last good {subject} is still in use.");
+        news.explanation = Some(Explanation { title, rows });
     }
+    *broken = Some(failure);
+    is_new
 }
 
 impl Reload {
@@ -192,7 +141,7 @@ pub(super) fn set_aside_notice(consultation: &Consultation) -> Option<String> {
         .map(|text| format!("Set aside while it does not fit its question: {text}."))
 }
 
-fn same_text(left: &Sources, right: &Sources) -> bool {
+pub(super) fn same_text(left: &Sources, right: &Sources) -> bool {
     left.iter()
         .map(|(_, file)| (&file.path, &file.text))
         .eq(right.iter().map(|(_, file)| (&file.path, &file.text)))

@@ -36,6 +36,8 @@ pub(crate) enum Effect {
     Copy(Option<usize>),
     /// Show or hide the panes beside the consultation.
     Panes,
+    /// Open the file of this name. [`AnySession`](super::AnySession) does that itself.
+    Open(String),
     /// Offer the list of what can be consulted.
     Pick,
     Quit,
@@ -56,6 +58,17 @@ impl Reply {
 
     pub fn explanation(explanation: Explanation) -> Self {
         Self { explanation: Some(explanation), ..Self::default() }
+    }
+
+    /// Adds a sentence to the text.
+    pub(super) fn announce(&mut self, text: &str) {
+        self.text = format!("{} {text}", self.text).trim().to_owned();
+    }
+
+    /// The reply, followed by what else the user has yet to be told.
+    pub(super) fn with_news(mut self, news: Self) -> Self {
+        self.announce(&news.text);
+        Self { explanation: self.explanation.or(news.explanation), ..self }
     }
 
     /// All of the reply as text.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use serde_json::value::RawValue;
 
+use super::view::SessionView;
 use super::{Reply, outcome};
 use crate::consultation::Consultation;
 use crate::engine::{BeliefId, Engine, Stop};
@@ -23,6 +24,8 @@ pub(crate) enum Status {
     Limit,
     /// A row of a batch that could not be read.
     Error,
+    /// A program was ended by an error that it did not handle.
+    Failed,
 }
 
 #[derive(Default, Serialize)]
@@ -30,19 +33,22 @@ pub(crate) struct Report {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
-    goals: Vec<GoalReport>,
+    pub goals: Vec<GoalReport>,
     pub conclusions: Vec<FactReport>,
     /// For a DMN model, an object from each decision's name to its value.
     #[serde(skip_serializing_if = "Option::is_none")]
-    decisions: Option<Box<RawValue>>,
+    pub decisions: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    facts: Option<Vec<FactReport>>,
+    pub facts: Option<Vec<FactReport>>,
     pub asked: Vec<String>,
     /// The keys in `asked` that a look's command answered.
-    looked: Vec<String>,
+    pub looked: Vec<String>,
     pub question: Option<QuestionReport>,
-    said: Vec<String>,
-    fired: u64,
+    pub said: Vec<String>,
+    /// All that a program printed, its questions included.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output: Option<String>,
+    pub fired: u64,
     pub warnings: Vec<String>,
     /// The `warnings` that are about this result, and not about the knowledge.
     #[serde(skip)]
@@ -51,7 +57,7 @@ pub(crate) struct Report {
 }
 
 #[derive(Serialize)]
-struct GoalReport {
+pub(crate) struct GoalReport {
     goal: String,
     state: &'static str,
 }
@@ -71,21 +77,21 @@ pub(crate) struct FactReport {
     pub warning: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(crate) struct QuestionReport {
     pub key: String,
     pub text: String,
-    kind: &'static str,
+    pub kind: &'static str,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub choices: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    labels: Vec<String>,
+    pub labels: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    range: Option<[Box<RawValue>; 2]>,
+    pub range: Option<[Box<RawValue>; 2]>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    whole: bool,
+    pub whole: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    unit: Option<String>,
+    pub unit: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -132,6 +138,7 @@ impl Status {
             Self::Contradiction => "contradiction",
             Self::Limit => "limit",
             Self::Error => "error",
+            Self::Failed => "failed",
         }
     }
 }
@@ -167,6 +174,7 @@ impl Report {
                 .map(|(key, _)| key.to_string())
                 .collect(),
             said: engine.said().to_vec(),
+            output: None,
             fired: engine.fired(),
             warnings: knowledge
                 .warnings
@@ -194,6 +202,12 @@ impl Report {
 }
 
 impl FactReport {
+    /// A fact of a program, as its language writes it.
+    pub fn written(fact: String) -> Self {
+        let text = fact.clone();
+        Self { fact, key: None, value: None, cf: 1.0, text, advice: None, warning: false }
+    }
+
     pub fn of(engine: &Engine, id: BeliefId) -> Self {
         let belief = engine.belief(id);
         let (text, advice) =
@@ -271,17 +285,17 @@ fn raw(json: &Json) -> Box<RawValue> {
 }
 
 impl ReplyReport {
-    pub fn of(engine: &Engine, command: &str, reply: &Reply) -> Self {
+    pub fn of(session: &dyn SessionView, command: &str, reply: &Reply) -> Self {
         Self {
             command: command.to_owned(),
             text: reply.in_full(),
-            tree: reply.explanation.as_ref().map(|explanation| Node::tree(engine, explanation)),
+            tree: reply.explanation.as_ref().map(|explanation| Node::tree(session, explanation)),
         }
     }
 }
 
 impl Node {
-    pub fn tree(engine: &Engine, explanation: &Explanation) -> Self {
+    pub fn tree(session: &dyn SessionView, explanation: &Explanation) -> Self {
         // The nodes from the root down to the latest row, each still gathering its children.
         let mut open =
             vec![Self { kind: "text", text: explanation.title.clone(), ..Self::default() }];
@@ -296,18 +310,18 @@ impl Node {
         };
         for row in &explanation.rows {
             close_to(&mut open, row.depth);
-            open.push(Self::of(engine, row));
+            open.push(Self::of(session, row));
         }
         close_to(&mut open, 0);
         open.swap_remove(0)
     }
 
-    fn of(engine: &Engine, row: &Row) -> Self {
+    fn of(session: &dyn SessionView, row: &Row) -> Self {
         let (fact, rule) = match &row.target {
             Some(Target::Statement(atom) | Target::Key(atom)) => (Some(atom.to_string()), None),
             Some(Target::Rule(rule)) => (None, Some(*rule)),
             Some(Target::Match(found)) => (None, Some(found.rule)),
-            None => (None, None),
+            Some(Target::Command(_) | Target::Source(_)) | None => (None, None),
         };
         let (text, detail, cf) = (
             row.text.trim_start().to_owned(),
@@ -320,7 +334,7 @@ impl Node {
             detail,
             cf,
             fact,
-            rule: rule.map(|rule| engine.knowledge().rule_name(rule)),
+            rule: rule.and_then(|rule| session.rule_name(rule)),
             children: Vec::new(),
         }
     }

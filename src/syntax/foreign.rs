@@ -1,6 +1,7 @@
 //! Recognises text that was written for something else, so that one message can say so.
 
 use super::prolog;
+use super::tree::Text;
 use crate::source::{Diagnostic, FileId, Span};
 
 const CLIPS_CONSTRUCTS: &[&str] =
@@ -19,7 +20,7 @@ pub(super) fn language(file: FileId, text: &str, is_wholly_unread: bool) -> Opti
         let (language, help) = if construct
             .is_some_and(|text| CLIPS_CONSTRUCTS.iter().any(|name| text.starts_with(name)))
         {
-            ("CLIPS", "here a rule reads `rule name: if a and b then c`, or `when a do assert c`")
+            ("CLIPS", "a file whose name ends in `.clp` is run as CLIPS")
         } else if !is_wholly_unread {
             return None;
         } else if TPTP_LANGUAGES.iter().any(|text| line.starts_with(text)) {
@@ -33,6 +34,15 @@ pub(super) fn language(file: FileId, text: &str, is_wholly_unread: bool) -> Opti
         };
         let span = Span::new(file, start..start + line.len());
         Some(Diagnostic::error(span, format!("this looks like {language}"), help))
+    })
+}
+
+/// The error for a `use` of the file `name`, if that is a program and so has no rules to lend.
+pub(crate) fn used_program(name: &Text) -> Option<Diagnostic> {
+    let (file, lower) = (&name.value, name.value.to_lowercase());
+    (lower.ends_with(".clp") || lower.ends_with(".clips")).then(|| {
+        let message = format!("{file} is a CLIPS program, which knowledge cannot use");
+        Diagnostic::error(name.span, message, format!("open it by itself, with `wherefore {file}`"))
     })
 }
 

@@ -29,6 +29,7 @@ use chumsky::prelude::*;
 
 pub(crate) use cache::ParseCache;
 pub(crate) use dialect::Dialect;
+pub(crate) use foreign::used_program;
 pub(crate) use layout::{LINKS, STATEMENT_KEYWORDS};
 pub(crate) use lexer::{Token, tokens};
 

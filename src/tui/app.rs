@@ -9,7 +9,7 @@ use super::picker::{Pick, Picker};
 use super::screen::{ConsultationScreen, Request, TerminalRequest};
 use super::theme::Role;
 use super::{Appearance, keys};
-use crate::shell::{Launcher, Session, catalogue, settings};
+use crate::shell::{AnySession, Launcher, catalogue, settings};
 
 pub(crate) struct App {
     launcher: Launcher,
@@ -20,7 +20,11 @@ pub(crate) struct App {
 
 impl App {
     /// Opens on the consultation of `session`, or with none on the picker.
-    pub fn new(mut launcher: Launcher, session: Option<Session>, appearance: Appearance) -> Self {
+    pub fn new(
+        mut launcher: Launcher,
+        session: Option<AnySession>,
+        appearance: Appearance,
+    ) -> Self {
         launcher.options = launcher.options.for_other_knowledge();
         let picker = session.is_none().then(|| Picker::new(catalogue::offers(), false));
         let mut app =

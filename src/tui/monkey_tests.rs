@@ -77,7 +77,8 @@ fn app(rng: &mut TestRng) -> App {
         looks: Default::default(),
         has_person: true,
     };
-    let launcher = Launcher { options, prepare: Box::new(prepare) };
+    let launcher =
+        Launcher { prepare: Box::new(prepare), ..Launcher::new(options, Limits::default()) };
     let origin = match rng.random_ratio(1, 4) {
         true => Origin::Text { name: "unsaved.kb".into(), text: text.into() },
         false => Origin::File(FILE.into()),

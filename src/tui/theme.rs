@@ -7,8 +7,10 @@ use ratatui::style::{Color, Modifier, Style};
 use toml::{Table, Value};
 
 use crate::explain::Mark;
+use crate::program::Highlight;
 use crate::shell::themes::{self, DEFAULT_THEME, ThemeError, ThemeFile};
 use crate::shell::toml_file;
+use crate::shell::view::Tone;
 use crate::source::{excerpt, listed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,6 +180,31 @@ impl Index<Role> for Theme {
 
     fn index(&self, role: Role) -> &Style {
         &self.0[role as usize]
+    }
+}
+
+impl From<Tone> for Role {
+    fn from(tone: Tone) -> Self {
+        match tone {
+            Tone::Text => Self::Text,
+            Tone::Quiet => Self::Quiet,
+            Tone::Heading => Self::Heading,
+            Tone::Accent => Self::Accent,
+            Tone::Open => Self::Open,
+            Tone::Good => Self::Good,
+            Tone::Bad => Self::Bad,
+        }
+    }
+}
+
+impl From<Highlight> for Role {
+    fn from(highlight: Highlight) -> Self {
+        match highlight {
+            Highlight::Comment => Self::Comment,
+            Highlight::Keyword => Self::Keyword,
+            Highlight::Literal => Self::Literal,
+            Highlight::Variable => Self::Variable,
+        }
     }
 }
 

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::listing::rule_called;
-use crate::consultation::Setup;
-use crate::shell::saved::{self, Saver};
-use crate::shell::{Effect, Launcher, Opening, Reply, Session, SessionOptions, export, themes};
-use crate::source::listed;
+use crate::shell::export::{self, Document};
+use crate::shell::saved::{self, Header, SavedEntry, Saver};
+use crate::shell::view::SessionView;
+use crate::shell::{Effect, Opening, Reply, Session, themes};
+use crate::source::{Span, listed};
 
 /// A file's name as typed: perhaps in quotes, perhaps starting with `~`.
 pub(crate) fn path(typed: &str) -> PathBuf {
@@ -35,12 +36,16 @@ pub(super) fn edit(session: &mut Session, name: &str) -> Outcome {
                 .or_else(|fault| question().ok_or(fault))?,
         ),
     };
+    edit_at(session, place)
+}
+
+pub(super) fn edit_at(session: &dyn SessionView, place: Option<Span>) -> Outcome {
     let text = match session.files().first() {
         None => "This knowledge is built in. The editor of the full screen can save a copy of it."
             .to_owned(),
         Some(path) => format!(
             "Edit {} in any editor; saving it reloads it.",
-            place.map_or(path.display().to_string(), |span| knowledge.sources.place(span))
+            place.map_or(path.display().to_string(), |span| session.sources().place(span))
         ),
     };
     Ok(Reply { effect: Effect::Edit(place), ..Reply::text(text) })
@@ -51,8 +56,8 @@ pub(super) fn reload(session: &mut Session, _: &str) -> Outcome {
     Ok(Reply::default())
 }
 
-pub(super) fn open(session: &mut Session, name: &str) -> Outcome {
-    if session.has_unsaved_text {
+pub(super) fn open(session: &mut impl SessionView, name: &str) -> Outcome {
+    if session.has_unsaved_text() {
         return Err("the editor has unsaved text; save it first, or undo it".to_owned());
     }
     if name.is_empty() {
@@ -68,29 +73,32 @@ pub(super) fn open(session: &mut Session, name: &str) -> Outcome {
             ..Reply::text(format!("`open FILE` opens a file, or {names}."))
         });
     }
-    let limits = session.consultation.setup().limits;
-    let options = SessionOptions { steps: false, ..session.options.for_other_knowledge() };
-    let launcher =
-        Launcher { options, prepare: Box::new(move |_| Ok(Setup { limits, ..Setup::default() })) };
-    *session = launcher
-        .open(&Opening::named(&path(name)))
-        .map_err(|failure| failure.to_string().trim_start_matches("error: ").to_owned())?;
-    Ok(Reply::text(format!("Opened {name}.")))
+    Ok(Reply { effect: Effect::Open(name.to_owned()), ..Reply::default() })
 }
 
 pub(super) fn save(session: &mut Session, name: &str) -> Outcome {
+    let header = Header::of(&session.origin, &session.consultation);
+    save_journal(&mut session.saver, header, session.consultation.journal(), name)
+}
+
+pub(super) fn save_journal<E: SavedEntry>(
+    saver: &mut Option<Saver<E>>,
+    header: Header,
+    journal: &[E],
+    name: &str,
+) -> Outcome {
     if !name.is_empty() {
         let path = path(name);
-        saved::write_copy(&path, &session.origin, &session.consultation)
+        saved::write_copy(&path, header, journal)
             .map_err(|cause| format!("cannot save to {}: {cause}", path.display()))?;
         return Ok(Reply::text(format!(
             "Saved. `wherefore --resume {}` continues from here.",
             path.display()
         )));
     }
-    let saver = session.saver.get_or_insert_with(Saver::default);
+    let saver = saver.get_or_insert_with(Saver::default);
     let path = saver
-        .write(&session.origin, &session.consultation)
+        .write(|| header, journal)
         .map_err(|cause| format!("cannot save: {cause}; `save FILE` tries another place"))?;
     Ok(Reply::text(format!(
         "Each answer is saved in {}. `wherefore --resume` continues from here.",
@@ -99,13 +107,21 @@ pub(super) fn save(session: &mut Session, name: &str) -> Outcome {
 }
 
 pub(super) fn export(session: &mut Session, name: &str) -> Outcome {
+    export_document(session, name, || Document::of(session))
+}
+
+pub(super) fn export_document<'a>(
+    session: &dyn SessionView,
+    name: &str,
+    document: impl FnOnce() -> Document<'a>,
+) -> Outcome {
     let path = path(name);
-    export::write(session, &path)
+    export::write(session, &path, document)
         .map_err(|cause| format!("cannot export to {}: {cause}", path.display()))?;
     Ok(Reply::text(format!("Wrote {}.", path.display())))
 }
 
-pub(super) fn theme(_: &mut Session, name: &str) -> Outcome {
+pub(super) fn theme<S>(_: &mut S, name: &str) -> Outcome {
     if name.is_empty() {
         return Ok(Reply::text(format!(
             "The themes are {}.",

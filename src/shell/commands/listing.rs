@@ -1,7 +1,6 @@
 //! The commands that list things: the panes as text, the rules, and the help.
 
-use super::{COMMANDS, Outcome};
-
+use super::{COMMANDS, Command, Outcome};
 use crate::explain::{self, Explanation, Mark, Row, Target};
 use crate::knowledge::{KnowledgeBase, RuleId};
 use crate::shell::hypotheses::HypothesisGroups;
@@ -123,13 +122,23 @@ pub(super) fn rule_called(knowledge: &KnowledgeBase, name: &str) -> Result<RuleI
 }
 
 pub(super) fn help(_: &mut Session, word: &str) -> Outcome {
+    let answers = [
+        ("yes, no, y, n", "Add how sure you are, if you like: `yes 0.7`."),
+        ("a choice", "By name, label, number or first letters. Hedged: `neg 0.8, pos 0.2`."),
+        ("unknown", "For any question. It is never taken as a no."),
+        (":COMMAND", "Always a command, even where a choice has the same name."),
+    ];
+    help_on(COMMANDS, word, &answers)
+}
+
+/// Those of `all` that mention `word`. With no word, all of them and then the forms of `answers`.
+pub(super) fn help_on(all: &[Command], word: &str, answers: &[(&str, &str)]) -> Outcome {
     let word = word.to_lowercase();
     let mut commands: Vec<_> =
-        COMMANDS.iter().filter(|command| command.name.starts_with(&word)).collect();
+        all.iter().filter(|command| command.name.starts_with(&word)).collect();
     if commands.is_empty() {
-        commands.extend(
-            COMMANDS.iter().filter(|command| command.summary.to_lowercase().contains(&word)),
-        );
+        commands
+            .extend(all.iter().filter(|command| command.summary.to_lowercase().contains(&word)));
     }
     if commands.is_empty() {
         return Err(format!(
@@ -147,13 +156,7 @@ pub(super) fn help(_: &mut Session, word: &str) -> Outcome {
     }
     rows.push(Row::new(0, Mark::Heading, "Answers"));
     rows.extend(
-        [
-            ("yes, no, y, n", "Add how sure you are, if you like: `yes 0.7`."),
-            ("a choice", "By name, label, number or first letters. Hedged: `neg 0.8, pos 0.2`."),
-            ("unknown", "For any question. It is never taken as a no."),
-            (":COMMAND", "Always a command, even where a choice has the same name."),
-        ]
-        .map(|(text, detail)| Row::new(1, Mark::Rule, text).detailed(detail)),
+        answers.iter().map(|&(text, detail)| Row::new(1, Mark::Rule, text).detailed(detail)),
     );
     Ok(Reply {
         effect: Effect::Help,

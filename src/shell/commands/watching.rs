@@ -8,7 +8,7 @@ use crate::knowledge::Strategy;
 use crate::shell::{Reply, Session, stepping};
 use crate::source::{excerpt, listed};
 
-fn how_many(typed: &str) -> Result<u64, String> {
+pub(super) fn how_many(typed: &str) -> Result<u64, String> {
     let number =
         if typed.is_empty() { Some(1) } else { typed.parse().ok().filter(|number| *number > 0) };
     number.ok_or_else(|| format!("`{}` is not a number of firings", excerpt(typed)))
@@ -81,8 +81,11 @@ pub(super) fn strategy(session: &mut Session, name: &str) -> Outcome {
             session.engine().strategy()
         )));
     }
-    let strategy: Strategy =
-        name.parse().map_err(|help| format!("`{}` is not a strategy; {help}", excerpt(name)))?;
+    let strategy = read_strategy(name)?;
     session.record(Entry::Strategy(strategy));
     Ok(Reply::text(format!("The strategy is {strategy} from here on, and after a `restart`.")))
+}
+
+pub(super) fn read_strategy(name: &str) -> Result<Strategy, String> {
+    name.parse().map_err(|help| format!("`{}` is not a strategy; {help}", excerpt(name)))
 }

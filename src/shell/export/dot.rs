@@ -30,21 +30,12 @@ struct Node {
 }
 
 pub(super) fn render(document: &Document<'_>) -> String {
-    let (engine, mut graph) = (document.engine(), Graph::default());
+    let (engine, mut graph) = (document.engine, Graph::default());
     document.proofs.iter().for_each(|proof| graph.add(engine, &proof.rows));
-    let conclusions = engine.conclusions().into_iter().map(|id| engine.statement(id));
-    for statement in &conclusions.collect::<Vec<_>>() {
-        if let Some(&number) = graph.statements.get(statement) {
-            let is_warning = engine.find_belief(statement).is_some_and(|id| engine.is_warning(id));
-            graph.nodes[number].mark = if is_warning { Mark::Warning } else { Mark::Conclusion };
-            graph.nodes[number]
-                .notes
-                .extend(words::advice(engine, statement).map(|advice| advice.to_string()));
-        }
-    }
+    engine.into_iter().for_each(|engine| graph.mark_conclusions(engine));
     let mut lines = vec![
         "digraph proof {".to_owned(),
-        format!("  graph [label={}, labelloc=t, rankdir=BT];", label([document.title()])),
+        format!("  graph [label={}, labelloc=t, rankdir=BT];", label([document.title.as_str()])),
         r#"  node [shape=box, style="rounded,filled", fontname=Helvetica, fontsize=11];"#
             .to_owned(),
         "  edge [fontname=Helvetica, fontsize=9];".to_owned(),
@@ -61,7 +52,21 @@ pub(super) fn render(document: &Document<'_>) -> String {
 }
 
 impl Graph {
-    fn add(&mut self, engine: &Engine, rows: &[Row]) {
+    fn mark_conclusions(&mut self, engine: &Engine) {
+        let conclusions = engine.conclusions().into_iter().map(|id| engine.statement(id));
+        for statement in &conclusions.collect::<Vec<_>>() {
+            if let Some(&number) = self.statements.get(statement) {
+                let is_warning =
+                    engine.find_belief(statement).is_some_and(|id| engine.is_warning(id));
+                self.nodes[number].mark = if is_warning { Mark::Warning } else { Mark::Conclusion };
+                self.nodes[number]
+                    .notes
+                    .extend(words::advice(engine, statement).map(|advice| advice.to_string()));
+            }
+        }
+    }
+
+    fn add(&mut self, engine: Option<&Engine>, rows: &[Row]) {
         // The nodes above this row, each with its depth.
         let mut above: Vec<(usize, usize)> = Vec::new();
         let mut repeated_below = usize::MAX;
@@ -89,11 +94,11 @@ impl Graph {
     }
 
     /// The node for a row, and the row's words if they are not just those of its statement.
-    fn node(&mut self, engine: &Engine, row: &Row) -> (usize, String) {
+    fn node(&mut self, engine: Option<&Engine>, row: &Row) -> (usize, String) {
         let fresh = self.nodes.len();
         let mut shown = Row { depth: 0, detail: String::new(), ..row.clone() };
         let (mut number, mut condition) = (fresh, String::new());
-        if let Some(Target::Statement(statement)) = &row.target {
+        if let (Some(Target::Statement(statement)), Some(engine)) = (&row.target, engine) {
             number = *self.statements.entry(statement.clone()).or_insert(fresh);
             let text = match statement.split_value() {
                 Some((attribute, value)) if value.has_wild() => attribute.to_string(),

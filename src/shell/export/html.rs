@@ -12,11 +12,11 @@ const HEAD: &str = r#"<!DOCTYPE html>
 const STYLE: &str = include_str!("page.css");
 
 pub(super) fn render(document: &Document<'_>) -> String {
-    let title = document.title();
+    let title = &document.title;
     let mut parts = vec![HEAD.to_owned(), element("title", "", title)];
     parts.push(format!("<style>\n{STYLE}</style>\n<main>"));
     parts.push(element("h1", "", title));
-    parts.extend(document.about().map(|text| element("p", "note", text)));
+    parts.extend(document.session.about().map(|text| element("p", "note", text)));
     let outcome = &document.outcome;
     match outcome.title.ends_with('.') {
         true => parts.extend([element("h2", "", "Outcome"), element("p", "", &outcome.title)]),
@@ -27,9 +27,12 @@ pub(super) fn render(document: &Document<'_>) -> String {
         document.pending.iter().map(|text| element("p", "", &format!("Still to answer: {text}"))),
     );
 
-    let said = document.engine().said();
+    let said = document.said;
     parts.extend((!said.is_empty()).then(|| element("h2", "", "Messages")));
     parts.extend(said.iter().map(|text| element("p", "said", text)));
+    if let Some(transcript) = &document.transcript {
+        parts.extend([element("h2", "", "Transcript"), element("pre", "", transcript)]);
+    }
     if !document.exchanges.is_empty() {
         parts.extend([element("h2", "", "Answers"), "<table>".to_owned()]);
         parts.extend(document.exchanges.iter().map(|(question, answer)| {

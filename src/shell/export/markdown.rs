@@ -5,8 +5,8 @@ use crate::explain::{Mark, Row};
 use crate::source::printable;
 
 pub(super) fn render(document: &Document<'_>) -> String {
-    let mut blocks = vec![format!("# {}", escape(document.title()))];
-    blocks.extend(document.about().map(escape));
+    let mut blocks = vec![format!("# {}", escape(&document.title))];
+    blocks.extend(document.session.about().map(escape));
     let outcome = &document.outcome;
     blocks.push(match outcome.title.ends_with('.') {
         true => format!("## Outcome\n\n{}", escape(&outcome.title)),
@@ -15,9 +15,13 @@ pub(super) fn render(document: &Document<'_>) -> String {
     blocks.push(list(&outcome.rows));
     blocks.extend(document.pending.iter().map(|text| format!("Still to answer: {}", escape(text))));
 
-    let said = document.engine().said();
+    let said = document.said;
     blocks.extend((!said.is_empty()).then(|| "## Messages".to_owned()));
     blocks.push(said.iter().map(|text| format!("- {}\n", escape(text))).collect());
+    if let Some(transcript) = &document.transcript {
+        let fence = "`".repeat(longest_backticks(transcript).max(2) + 1);
+        blocks.push(format!("## Transcript\n\n{fence}text\n{}\n{fence}", printable(transcript)));
+    }
     if !document.exchanges.is_empty() {
         let rows = document
             .exchanges
@@ -52,9 +56,13 @@ fn list(rows: &[Row]) -> String {
 
 /// `text` as code, between more backticks than it has in a row.
 fn code(text: &str) -> String {
-    let longest = text.split(|letter| letter != '`').map(str::len).max().unwrap_or(0);
+    let longest = longest_backticks(text);
     let (fence, gap) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
     format!("{fence}{gap}{}{gap}{fence}", printable(text).replace('\n', " "))
+}
+
+fn longest_backticks(text: &str) -> usize {
+    text.split(|letter| letter != '`').map(str::len).max().unwrap_or(0)
 }
 
 /// `text` on one line, with nothing that Markdown would obey.

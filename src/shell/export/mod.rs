@@ -7,20 +7,32 @@ mod markdown;
 
 use std::path::Path;
 
+use super::program::ProgramSession;
+use super::view::{MAX_OUTCOME_ROWS, SessionView};
 use super::{Session, outcome, saved};
 use crate::consultation::{Consultation, TranscriptEntry};
 use crate::engine::{Engine, Stop};
 use crate::explain::{self, Explanation, Mark, Row, words};
 use crate::source::{count, is_same_file, write_whole};
 use crate::term::Atom;
+use json::AnswerReport;
 
 /// A limit on the rows of all proofs together. Proofs may overlap, so in full they could be far
 /// larger than working memory.
 const MAX_PROOF_ROWS: usize = 100_000;
 
 /// The content of a report, which every format shares.
-struct Document<'a> {
-    consultation: &'a Consultation,
+pub(super) struct Document<'a> {
+    session: &'a dyn SessionView,
+    /// The engine whose statements the proofs speak of, unless they are a program's.
+    engine: Option<&'a Engine>,
+    title: String,
+    file_name: String,
+    /// The messages of the rules.
+    said: &'a [String],
+    /// A program's output, with the answers in their places.
+    transcript: Option<String>,
+    answers: Vec<AnswerReport>,
     /// Each question and its answer, in the author's words, and each fact volunteered.
     exchanges: Vec<(String, String)>,
     /// The question that is still waiting.
@@ -31,7 +43,11 @@ struct Document<'a> {
 }
 
 /// Writes the format that the extension of `path` names.
-pub(super) fn write(session: &Session, path: &Path) -> Result<(), String> {
+pub(super) fn write<'a>(
+    session: &dyn SessionView,
+    path: &Path,
+    document: impl FnOnce() -> Document<'a>,
+) -> Result<(), String> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let render: fn(&Document<'_>) -> String = match extension.as_str() {
         "md" | "markdown" => markdown::render,
@@ -46,12 +62,13 @@ pub(super) fn write(session: &Session, path: &Path) -> Result<(), String> {
     if saved::is_one(path) {
         return Err("it is a saved consultation".to_owned());
     }
-    let text = render(&Document::of(&session.consultation));
+    let text = render(&document());
     write_whole(path, text.as_bytes()).map_err(|cause| cause.to_string())
 }
 
 impl<'a> Document<'a> {
-    fn of(consultation: &'a Consultation) -> Self {
+    pub fn of(session: &'a Session) -> Self {
+        let consultation = &session.consultation;
         let (engine, knowledge) = (consultation.engine(), consultation.knowledge());
         let exchanges = consultation.transcript().iter().filter_map(|entry| match entry {
             TranscriptEntry::Answered(key, answer) => {
@@ -81,8 +98,21 @@ impl<'a> Document<'a> {
             }
             _ => (outcome::outcome(consultation, usize::MAX), proofs(consultation)),
         };
+        let answers = consultation.asked().map(|(key, answer)| AnswerReport {
+            key: key.to_string(),
+            question: words::question(engine, key),
+            answer: answer.to_string(),
+            text: words::answer(knowledge, key, answer),
+            command: consultation.command_for(key).map(str::to_owned),
+        });
         Self {
-            consultation,
+            session,
+            engine: Some(engine),
+            title: knowledge.heading().to_owned(),
+            file_name: knowledge.file_name().to_string(),
+            said: engine.said(),
+            transcript: None,
+            answers: answers.collect(),
             exchanges: exchanges.collect(),
             pending: consultation.pending().map(|key| words::question(engine, key)),
             outcome,
@@ -90,20 +120,38 @@ impl<'a> Document<'a> {
         }
     }
 
-    fn engine(&self) -> &Engine {
-        self.consultation.engine()
-    }
-
-    fn title(&self) -> &str {
-        self.consultation.knowledge().heading()
-    }
-
-    fn about(&self) -> Option<&str> {
-        self.consultation.knowledge().about.as_deref()
+    pub fn of_program(session: &'a ProgramSession) -> Self {
+        let run = &session.run;
+        let answers = run.answered().map(|(question, line)| AnswerReport {
+            key: question.number.to_string(),
+            question: question.key.text.clone(),
+            answer: line.to_owned(),
+            text: line.to_owned(),
+            command: None,
+        });
+        let answers: Vec<AnswerReport> = answers.collect();
+        let mut outcome = run.outcome(MAX_OUTCOME_ROWS);
+        outcome.rows.retain(|row| !row.text.trim().is_empty());
+        if !run.has_ended() {
+            outcome.title = "The program has not ended.".to_owned();
+        }
+        Self {
+            session,
+            engine: None,
+            title: session.open.file_name().to_owned(),
+            file_name: session.open.file_name().to_owned(),
+            said: &[],
+            transcript: Some(run.transcript()).filter(|text| !text.trim().is_empty()),
+            exchanges: answers.iter().map(|one| (one.question.clone(), one.text.clone())).collect(),
+            answers,
+            pending: run.pending.as_ref().map(|question| question.key.text.clone()),
+            outcome,
+            proofs: run.proofs(),
+        }
     }
 
     fn footer(&self) -> String {
-        let (file, version) = (self.engine().knowledge().file_name(), env!("CARGO_PKG_VERSION"));
+        let (file, version) = (&self.file_name, env!("CARGO_PKG_VERSION"));
         format!("Written by wherefore {version} from {file}.")
     }
 }

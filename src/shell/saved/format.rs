@@ -10,12 +10,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::consultation::{Consultation, Entry, Setup};
 use crate::engine::Limits;
-use crate::knowledge::{Answer, Certainty, Fact, Origin};
+use crate::knowledge::{Answer, Certainty, Fact, Origin, Strategy};
+use crate::program;
+use crate::shell::program::{AnswerKey, Entry as ProgramEntry, OpenProgram};
 use crate::source::Span;
 use crate::syntax::read_term;
 use crate::term::{Atom, Date, Shape};
 
-/// Format 2 adds the lines `seen` and `look_again`.
+/// Format 2 adds the lines `seen` and `look_again`; and for programs, the header's `program` and the
+/// lines `read` and `evaluate`.
 pub(super) const VERSION: u32 = 2;
 
 /// The part of the header that every version has.
@@ -25,7 +28,7 @@ pub(super) struct Version {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Header {
+pub(crate) struct Header {
     wherefore_consultation: u32,
     /// A full path, or the name of a bundled base.
     knowledge: String,
@@ -40,11 +43,29 @@ pub(super) struct Header {
     /// The date of the consultation. Where there is none, it is the day on which it is resumed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     today: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    program: Option<ProgramHeader>,
+}
+
+/// What the header also has if `knowledge` is the path of a program.
+#[derive(Serialize, Deserialize)]
+struct ProgramHeader {
+    language: String,
+    goal: Option<String>,
+    began_at: u64,
+}
+
+/// An entry of either kind of journal.
+pub(crate) trait SavedEntry: Clone + PartialEq {
+    fn line(&self) -> Line;
+
+    /// None if the line is damaged, or belongs in the other kind.
+    fn read(line: &Line) -> Option<Self>;
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Line {
+pub(crate) enum Line {
     Answer(String, Reply),
     Substitute(String, Reply),
     /// An answer that a look found, with its command. The saved command is only shown, never run.
@@ -57,13 +78,16 @@ pub(super) enum Line {
     Strategy(String),
     During(u64, Box<Line>),
     Restart {},
+    /// The text of a program's question, its occurrence from 1, and the line that answered it.
+    Read(String, usize, String),
+    Evaluate(String),
     /// Takes back this many of the entries before it.
     Undo(usize),
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Reply {
+pub(crate) enum Reply {
     Unknown,
     Yes(f64),
     Choices(Vec<(String, f64)>),
@@ -104,8 +128,7 @@ fn facts(written: &[(String, f64)]) -> Option<Vec<Fact>> {
 }
 
 impl Header {
-    pub fn of(origin: &Origin, consultation: &Consultation) -> Self {
-        let setup = consultation.setup();
+    fn new(origin: &Origin, title: &str, strategy: Option<Strategy>, limits: Limits) -> Self {
         let knowledge = match origin {
             Origin::File(path) => {
                 std::path::absolute(path).unwrap_or_else(|_| path.clone()).display().to_string()
@@ -117,20 +140,46 @@ impl Header {
             wherefore_consultation: VERSION,
             knowledge,
             bundled: matches!(origin, Origin::Bundled(_)),
-            title: consultation.knowledge().heading().to_owned(),
+            title: title.to_owned(),
+            goals: Vec::new(),
+            facts: Vec::new(),
+            strategy: strategy.map(|strategy| strategy.to_string()),
+            questions: None,
+            limits: [limits.firings, limits.facts, limits.goals, limits.depth, limits.work],
+            today: None,
+            program: None,
+        }
+    }
+
+    pub fn of(origin: &Origin, consultation: &Consultation) -> Self {
+        let (setup, title) = (consultation.setup(), consultation.knowledge().heading());
+        Self {
             goals: written(&setup.goals),
             facts: written_facts(&setup.facts),
-            strategy: setup.strategy.map(|strategy| strategy.to_string()),
             questions: setup.order.as_ref().map(ToString::to_string),
-            limits: [
-                setup.limits.firings,
-                setup.limits.facts,
-                setup.limits.goals,
-                setup.limits.depth,
-                setup.limits.work,
-            ],
             today: setup.today.map(|date| date.to_string()),
+            ..Self::new(origin, title, setup.strategy, setup.limits)
         }
+    }
+
+    pub fn of_program(open: &OpenProgram) -> Self {
+        let (setup, language) = (&open.setup, open.language.name.to_owned());
+        Self {
+            program: Some(ProgramHeader {
+                language,
+                goal: setup.goal.clone(),
+                began_at: setup.began_at,
+            }),
+            ..Self::new(&open.origin, open.file_name(), setup.strategy, setup.limits)
+        }
+    }
+
+    /// For a program, the name of its language and how it was started.
+    pub fn program(&self) -> Option<(String, program::Setup)> {
+        let ProgramHeader { language, goal, began_at } = self.program.as_ref()?;
+        let Setup { strategy, limits, .. } = self.setup()?;
+        let (goal, began_at) = (goal.clone(), *began_at);
+        Some((language.clone(), program::Setup { goal, is_raw: false, strategy, limits, began_at }))
     }
 
     /// A knowledge file that has gone is looked for beside the `saved` one, as when both were sent.
@@ -161,43 +210,67 @@ impl Header {
     }
 }
 
-impl Line {
-    pub fn of(entry: &Entry) -> Self {
-        match entry {
-            Entry::Answer(key, answer) => Self::Answer(format!("{key:#}"), Reply::of(answer)),
-            Entry::Substitute(key, answer) => {
-                Self::Substitute(format!("{key:#}"), Reply::of(answer))
+impl SavedEntry for Entry {
+    fn line(&self) -> Line {
+        match self {
+            Self::Answer(key, answer) => Line::Answer(format!("{key:#}"), Reply::of(answer)),
+            Self::Substitute(key, answer) => {
+                Line::Substitute(format!("{key:#}"), Reply::of(answer))
             }
-            Entry::Unanswer(key) => Self::Unanswer(format!("{key:#}")),
-            Entry::Tell(facts) => Self::Tell(written_facts(facts)),
-            Entry::Forget(patterns) => Self::Forget(written(patterns)),
-            Entry::Find(patterns) => Self::Find(written(patterns)),
-            Entry::Strategy(strategy) => Self::Strategy(strategy.to_string()),
-            Entry::During(firings, entry) => Self::During(*firings, Self::of(entry).into()),
-            Entry::Restart => Self::Restart {},
-            Entry::Seen(key, answer, command) => {
-                Self::Seen(format!("{key:#}"), Reply::of(answer), command.to_string())
+            Self::Unanswer(key) => Line::Unanswer(format!("{key:#}")),
+            Self::Tell(facts) => Line::Tell(written_facts(facts)),
+            Self::Forget(patterns) => Line::Forget(written(patterns)),
+            Self::Find(patterns) => Line::Find(written(patterns)),
+            Self::Strategy(strategy) => Line::Strategy(strategy.to_string()),
+            Self::During(firings, entry) => Line::During(*firings, entry.line().into()),
+            Self::Restart => Line::Restart {},
+            Self::Seen(key, answer, command) => {
+                Line::Seen(format!("{key:#}"), Reply::of(answer), command.to_string())
             }
-            Entry::LookAgain => Self::LookAgain {},
+            Self::LookAgain => Line::LookAgain {},
         }
     }
 
-    pub fn entry(&self) -> Option<Entry> {
-        Some(match self {
-            Self::Answer(key, reply) => Entry::Answer(atom(key)?, reply.answer()?),
-            Self::Substitute(key, reply) => Entry::Substitute(atom(key)?, reply.answer()?),
-            Self::Unanswer(key) => Entry::Unanswer(atom(key)?),
-            Self::Tell(told) => Entry::Tell(facts(told)?),
-            Self::Forget(patterns) => Entry::Forget(atoms(patterns)?),
-            Self::Find(patterns) => Entry::Find(atoms(patterns)?),
-            Self::Strategy(strategy) => Entry::Strategy(strategy.parse().ok()?),
-            Self::During(firings, line) => Entry::During(*firings, line.entry()?.into()),
-            Self::Restart {} => Entry::Restart,
-            Self::Seen(key, reply, command) => {
-                Entry::Seen(atom(key)?, reply.answer()?, command.as_str().into())
+    fn read(line: &Line) -> Option<Self> {
+        Some(match line {
+            Line::Answer(key, reply) => Self::Answer(atom(key)?, reply.answer()?),
+            Line::Substitute(key, reply) => Self::Substitute(atom(key)?, reply.answer()?),
+            Line::Unanswer(key) => Self::Unanswer(atom(key)?),
+            Line::Tell(told) => Self::Tell(facts(told)?),
+            Line::Forget(patterns) => Self::Forget(atoms(patterns)?),
+            Line::Find(patterns) => Self::Find(atoms(patterns)?),
+            Line::Strategy(strategy) => Self::Strategy(strategy.parse().ok()?),
+            Line::During(firings, line) => Self::During(*firings, Self::read(line)?.into()),
+            Line::Restart {} => Self::Restart,
+            Line::Seen(key, reply, command) => {
+                Self::Seen(atom(key)?, reply.answer()?, command.as_str().into())
             }
-            Self::LookAgain {} => Entry::LookAgain,
-            Self::Undo(_) => return None,
+            Line::LookAgain {} => Self::LookAgain,
+            Line::Read(..) | Line::Evaluate(_) | Line::Undo(_) => return None,
+        })
+    }
+}
+
+impl SavedEntry for ProgramEntry {
+    fn line(&self) -> Line {
+        match self {
+            Self::Answer(key, line) => Line::Read(key.text.clone(), key.occurrence, line.clone()),
+            Self::Evaluate(expression) => Line::Evaluate(expression.clone()),
+            Self::Strategy(strategy) => Line::Strategy(strategy.to_string()),
+            Self::Restart => Line::Restart {},
+        }
+    }
+
+    fn read(line: &Line) -> Option<Self> {
+        Some(match line {
+            Line::Read(text, occurrence, line) => Self::Answer(
+                AnswerKey { text: text.clone(), occurrence: *occurrence },
+                line.clone(),
+            ),
+            Line::Evaluate(expression) => Self::Evaluate(expression.clone()),
+            Line::Strategy(strategy) => Self::Strategy(strategy.parse().ok()?),
+            Line::Restart {} => Self::Restart,
+            _ => return None,
         })
     }
 }

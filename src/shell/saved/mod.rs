@@ -9,13 +9,14 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{cmp, fs};
 
+pub(crate) use format::{Header, SavedEntry};
 pub(crate) use saver::Saver;
 
-use super::home;
-use crate::consultation::{Consultation, Entry, Setup};
+use super::{home, program};
+use crate::consultation::{Entry, Setup};
 use crate::knowledge::Origin;
 use crate::source::{Format, TextStream, is_same_file, read_text};
-use format::{Header, Line, VERSION, Version};
+use format::{Line, VERSION, Version};
 
 const EXTENSION: &str = "jsonl";
 
@@ -26,17 +27,31 @@ pub(crate) struct Saved {
     /// The order of questions, which can be read only against the knowledge.
     pub order: Option<String>,
     pub journal: Vec<Entry>,
+    /// If it is of a program, this stands in place of `setup` and `journal`.
+    pub program: Option<SavedProgram>,
     /// What could not be read, in words.
     pub damage: Option<String>,
     pub format: Format,
 }
 
+pub(crate) struct SavedProgram {
+    pub language: String,
+    pub setup: crate::program::Setup,
+    pub journal: Vec<program::Entry>,
+}
+
 impl Saved {
     /// Whether nothing was said in it, as when the program was opened and left running.
     pub fn is_empty(&self) -> bool {
-        self.journal.is_empty() && self.damage.is_none()
+        self.journal.is_empty()
+            && self.program.as_ref().is_none_or(|program| program.journal.is_empty())
+            && self.damage.is_none()
     }
+
     pub fn answer_count(&self) -> usize {
+        if let Some(saved) = &self.program {
+            return program::answer_count(&saved.journal);
+        }
         let current = self.journal.iter().rev().take_while(|entry| **entry != Entry::Restart);
         let keys = current
             .filter_map(|entry| if let Entry::Answer(key, _) = entry { Some(key) } else { None });
@@ -86,30 +101,46 @@ pub(crate) fn read(path: &Path) -> io::Result<Saved> {
     let header: Header = serde_json::from_str(first)
         .map_err(|cause| io::Error::other(format!("its first line is damaged: {cause}")))?;
     let setup = header.setup().ok_or_else(|| io::Error::other("its first line is damaged"))?;
-    let (mut journal, mut damage) = (Vec::new(), None);
-    for (number, line) in lines {
-        match serde_json::from_str::<Line>(line).map(|line| line.entry().ok_or(line)) {
-            Ok(Ok(entry)) => journal.push(Some(entry)),
-            Ok(Err(Line::Undo(entries))) => journal.truncate(journal.len().saturating_sub(entries)),
-            _ => {
-                // A damaged line keeps its place, or a later `undo` would take back a sound entry instead.
-                journal.push(None);
-                damage = Some(format!(
-                    "Line {number} of the saved consultation was damaged, and is left out."
-                ))
-            }
+    let mut damage = None;
+    let (journal, program) = match header.program() {
+        None => (read_journal(lines, &mut damage), None),
+        Some((language, setup)) => {
+            let journal = read_journal(lines, &mut damage);
+            (Vec::new(), Some(SavedProgram { language, setup, journal }))
         }
-    }
-    let journal = journal.into_iter().flatten().collect();
+    };
     Ok(Saved {
         origin: header.origin(path),
         title: header.title,
         setup,
         order: header.questions,
         journal,
+        program,
         damage,
         format,
     })
+}
+
+/// The entries of these numbered lines. `damage` is set if any cannot be read.
+fn read_journal<'a, E: SavedEntry>(
+    lines: impl Iterator<Item = (usize, &'a str)>,
+    damage: &mut Option<String>,
+) -> Vec<E> {
+    let mut journal = Vec::new();
+    for (number, line) in lines {
+        match serde_json::from_str::<Line>(line).map(|line| E::read(&line).ok_or(line)) {
+            Ok(Ok(entry)) => journal.push(Some(entry)),
+            Ok(Err(Line::Undo(entries))) => journal.truncate(journal.len().saturating_sub(entries)),
+            _ => {
+                // A damaged line keeps its place, or a later `undo` would take back a sound entry instead.
+                journal.push(None);
+                *damage = Some(format!(
+                    "Line {number} of the saved consultation was damaged, and is left out."
+                ))
+            }
+        }
+    }
+    journal.into_iter().flatten().collect()
 }
 
 /// The consultations in the user's data folder, and when each was last written: newest first.
@@ -174,8 +205,8 @@ pub(crate) fn delete(path: &Path) -> io::Result<()> {
 /// Writes the whole consultation to a file of the user's choice, readable by that user alone.
 pub(crate) fn write_copy(
     path: &Path,
-    origin: &Origin,
-    consultation: &Consultation,
+    header: Header,
+    journal: &[impl SavedEntry],
 ) -> io::Result<()> {
     if fs::metadata(path).is_ok_and(|metadata| metadata.len() > 0 || !metadata.is_file())
         && !is_one(path)
@@ -189,17 +220,23 @@ pub(crate) fn write_copy(
         .filter(|path| path.is_dir())
         .ok_or_else(|| io::Error::other("there is no such folder"))?;
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.write_all(&lines(Some(Header::of(origin, consultation)), 0, consultation.journal())?)?;
+    file.write_all(&lines(Some(header), 0, journal)?)?;
     file.as_file().sync_all()?;
     file.persist(&path)?;
     Ok(())
 }
 
 /// The text of a header, if any, then the undoing of some entries, then new ones.
-fn lines(header: Option<Header>, undone: usize, entries: &[Entry]) -> io::Result<Vec<u8>> {
+fn lines(
+    header: Option<Header>,
+    undone: usize,
+    entries: &[impl SavedEntry],
+) -> io::Result<Vec<u8>> {
     let header = header.iter().map(serde_json::to_string);
-    let body =
-        (undone > 0).then_some(Line::Undo(undone)).into_iter().chain(entries.iter().map(Line::of));
+    let body = (undone > 0)
+        .then_some(Line::Undo(undone))
+        .into_iter()
+        .chain(entries.iter().map(SavedEntry::line));
     let lines = header
         .chain(body.map(|line| serde_json::to_string(&line)))
         .map(|result| Ok(result? + "\n"));

@@ -5,35 +5,38 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::format::Header;
+use super::format::{Header, SavedEntry};
 use super::{EXTENSION, Saved, lines};
-use crate::consultation::{Consultation, Entry};
-use crate::knowledge::Origin;
 use crate::shell::home;
 
-#[derive(Default)]
-pub(crate) struct Saver {
-    log: Option<Log>,
+pub(crate) struct Saver<E> {
+    log: Option<Log<E>>,
     /// An earlier file, to be deleted once the new one is safely written.
-    replaced: Option<Log>,
+    replaced: Option<Log<E>>,
     is_failing: bool,
 }
 
 /// An open file. It is locked, so that a second copy of the program takes another.
-struct Log {
+struct Log<E> {
     path: PathBuf,
     file: File,
     /// How much of the file is known to be whole.
     length: u64,
-    written: Vec<Entry>,
+    written: Vec<E>,
     /// Whether anything was ever said. If not, the file is not worth keeping.
     is_used: bool,
 }
 
-impl Saver {
+impl<E> Default for Saver<E> {
+    fn default() -> Self {
+        Self { log: None, replaced: None, is_failing: false }
+    }
+}
+
+impl<E: SavedEntry> Saver<E> {
     /// Goes on in the file that `saved` was read from, if it is ours alone and sound. Otherwise a
     /// new file is started, and that one is left as it is.
-    pub fn continuing(path: &Path, saved: &Saved) -> Self {
+    pub fn continuing(path: &Path, saved: &Saved, journal: &[E]) -> Self {
         let real = |path: &Path| path.canonicalize().ok();
         let is_ours = real(path).as_deref().and_then(Path::parent)
             == home::consultations().and_then(|path| real(&path)).as_deref();
@@ -53,7 +56,7 @@ impl Saver {
                 path: path.to_owned(),
                 length: file.metadata().ok()?.len(),
                 file,
-                written: saved.journal.clone(),
+                written: journal.to_vec(),
                 is_used: true,
             })
         };
@@ -73,16 +76,16 @@ impl Saver {
     }
 
     /// Writes what is new. The first of a run of failures gives a warning; each later call tries again.
-    pub fn keep_up(&mut self, origin: &Origin, consultation: &Consultation) -> Option<String> {
+    pub fn keep_up(&mut self, header: impl FnOnce() -> Header, journal: &[E]) -> Option<String> {
         let was_failing = self.is_failing;
-        let cause = self.write(origin, consultation).err().filter(|_| !was_failing)?;
+        let cause = self.write(header, journal).err().filter(|_| !was_failing)?;
         Some(format!(
             "Warning: this consultation is not being saved: {cause}. It can go on, and `save FILE` tries another place."
         ))
     }
 
     /// Makes sure that the whole journal is on disk, and says where.
-    pub fn write(&mut self, origin: &Origin, consultation: &Consultation) -> io::Result<&Path> {
+    pub fn write(&mut self, header: impl FnOnce() -> Header, journal: &[E]) -> io::Result<&Path> {
         self.is_failing = true;
         // A deleted log is marked as used so that dropping it removes nothing: its name may now be
         // another file's.
@@ -91,14 +94,14 @@ impl Saver {
             Some(log) => log,
             empty => empty.insert(Log::create()?),
         };
-        log.append(origin, consultation)?;
+        log.append(header, journal)?;
         self.replaced.take().iter_mut().for_each(|old| old.is_used = false);
         self.is_failing = false;
         Ok(&log.path)
     }
 }
 
-impl Log {
+impl<E: SavedEntry> Log<E> {
     fn create() -> io::Result<Self> {
         let folder = home::consultations()
             .ok_or_else(|| io::Error::other("there is no home folder; set WHEREFORE_HOME"))?;
@@ -133,10 +136,9 @@ impl Log {
         self.file.metadata().is_ok_and(|open| identity(&open) != identity(&named))
     }
 
-    fn append(&mut self, origin: &Origin, consultation: &Consultation) -> io::Result<()> {
-        let journal = consultation.journal();
+    fn append(&mut self, header: impl FnOnce() -> Header, journal: &[E]) -> io::Result<()> {
         let kept = self.written.iter().zip(journal).take_while(|(old, new)| old == new).count();
-        let header = (self.length == 0).then(|| Header::of(origin, consultation));
+        let header = (self.length == 0).then(header);
         let bytes = lines(header, self.written.len() - kept, &journal[kept..])?;
         if bytes.is_empty() {
             return Ok(());
@@ -154,7 +156,7 @@ impl Log {
     }
 }
 
-impl Drop for Log {
+impl<E> Drop for Log<E> {
     fn drop(&mut self) {
         if !self.is_used {
             let _ = fs::remove_file(&self.path);

@@ -8,14 +8,6 @@ use crate::source::listed;
 use crate::term::Atom;
 
 impl Session {
-    /// Whether an empty line would answer the pending question: with its default, or with the names
-    /// entered so far.
-    pub fn takes_empty_line(&self) -> bool {
-        self.consultation.pending().filter(|_| self.leave_request.is_none()).is_some_and(|key| {
-            !self.names.is_empty() || self.engine().default_answer(key).is_some()
-        })
-    }
-
     pub(in crate::shell) fn answer(
         &mut self,
         key: Atom,

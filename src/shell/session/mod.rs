@@ -8,7 +8,6 @@ mod options;
 mod proving;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use options::SessionOptions;
 
@@ -16,13 +15,13 @@ use super::Reply;
 use super::changes::{Changes, Snapshot};
 use super::look::{LeaveRequest, Looker};
 use super::reloading::Reload;
-use super::saved::Saver;
+use super::saved::{Header, Saver};
 use super::stepping::Stepper;
+use super::view::next_version;
 use crate::authoring::testing::TestRun;
-use crate::consultation::{Consultation, Entry};
+use crate::consultation::{Consultation, Entry, TranscriptEntry};
 use crate::engine::{Engine, Stop};
 use crate::knowledge::{KnowledgeBase, LoadFailure, Origin};
-use crate::source::Span;
 use crate::term::Atom;
 use background::Background;
 use looking::Review;
@@ -35,7 +34,7 @@ pub(crate) struct Session {
     pub changes: Changes,
     /// Why the knowledge on disk is not the knowledge in use.
     pub broken: Option<LoadFailure>,
-    pub saver: Option<Saver>,
+    pub saver: Option<Saver<Entry>>,
     /// Whether an editor holds changes to this knowledge, which opening other knowledge would lose.
     pub has_unsaved_text: bool,
     /// How the tests fared, once the knowledge has been reloaded or tested.
@@ -50,6 +49,8 @@ pub(crate) struct Session {
     pub(super) reload: Option<Reload>,
     /// What the user has yet to be told, beyond the reply to a line.
     pub(super) news: Reply,
+    /// The state that the plain dialogue last told of.
+    pub(super) narrated: Option<(Vec<TranscriptEntry>, Stop)>,
     /// How many times in a row `why` has been asked of this question.
     pub(super) whys: usize,
     /// What has been entered so far for a question that takes several names.
@@ -72,7 +73,7 @@ impl Session {
         consultation: Consultation,
         origin: Origin,
         options: SessionOptions,
-        saver: Option<Saver>,
+        saver: Option<Saver<Entry>>,
     ) -> Self {
         let mut session = Self {
             before: Snapshot::of(consultation.engine()),
@@ -93,6 +94,7 @@ impl Session {
             background: None,
             reload: None,
             news: Reply::default(),
+            narrated: None,
             whys: 0,
             names: Vec::new(),
             version: 0,
@@ -115,18 +117,6 @@ impl Session {
         *self.consultation.stop() == Stop::Paused
     }
 
-    /// Whether the session has work to do without the user, so that `resume` must be called.
-    pub fn is_busy(&self) -> bool {
-        self.is_running() && !self.stepper.is_holding || self.has_look_to_try()
-    }
-
-    /// The place in the source of the rule that the pending question is asked for.
-    pub fn rule_at_work(&self) -> Option<Span> {
-        let engine = self.engine();
-        let rule = engine.attempt(&engine.goal_stack()?.trials.last()?.token).rule;
-        Some(self.knowledge()[rule].span)
-    }
-
     /// The hypotheses that were in the running before the last thing that the user said.
     pub(super) fn earlier_hypotheses(&self) -> &[Atom] {
         &self.before.hypotheses
@@ -139,8 +129,7 @@ impl Session {
 
     /// Does one slice of work.
     pub fn resume(&mut self) {
-        static VERSIONS: AtomicU64 = AtomicU64::new(1);
-        self.version = VERSIONS.fetch_add(1, Ordering::Relaxed);
+        self.version = next_version();
         self.leave_request = None;
         self.looker.misses.clear();
         self.stepper.advance(&mut self.consultation, self.options.slice);
@@ -183,10 +172,9 @@ impl Session {
 
     /// Saves what is new in the consultation, or all of it again if its file has gone.
     pub fn keep_saved(&mut self) {
-        let saver = self.saver.as_mut();
-        if let Some(warning) =
-            saver.and_then(|saver| saver.keep_up(&self.origin, &self.consultation))
-        {
+        let (saver, journal) = (self.saver.as_mut(), self.consultation.journal());
+        let header = || Header::of(&self.origin, &self.consultation);
+        if let Some(warning) = saver.and_then(|saver| saver.keep_up(header, journal)) {
             self.announce(&warning);
         }
     }
@@ -201,12 +189,7 @@ impl Session {
     }
 
     pub(super) fn announce(&mut self, text: &str) {
-        self.news.text = format!("{} {text}", self.news.text).trim().to_owned();
-    }
-
-    /// What has happened that the user has not been told of.
-    pub fn take_news(&mut self) -> Reply {
-        std::mem::take(&mut self.news)
+        self.news.announce(text);
     }
 
     pub fn is_stepping(&self) -> bool {

@@ -184,6 +184,10 @@ impl Editor {
             first..if end.line == line { end.byte } else { text.len() + 1 }
         };
         let roles = match Dialect::of(&self.document().name) {
+            _ if let Some(language) = self.language => {
+                let pieces = (language.highlight)(&buffer.lines()[..line], text).into_iter();
+                pieces.map(|(bytes, highlight)| (bytes, highlight.into())).collect()
+            }
             Dialect::Rules => highlight(text),
             Dialect::Dmn => Vec::new(),
             Dialect::Prolog => highlight_prolog(&buffer.lines()[..line], text),

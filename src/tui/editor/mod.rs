@@ -26,6 +26,7 @@ pub(super) use input::KEYS;
 
 use super::theme::Role;
 use crate::knowledge::Origin;
+use crate::shell::languages::Language;
 use crate::source::{Format, SourceFile, Sources, Span, is_same_file};
 use buffer::{Buffer, Point, Revision};
 use document::Document;
@@ -53,6 +54,8 @@ pub(super) struct Editor {
     /// The open files; there is at least one. The first is the root, which `use`s the others.
     documents: Vec<Document>,
     current: usize,
+    /// The language of the files, unless they are knowledge.
+    pub language: Option<&'static Language>,
     problems: Vec<Problem>,
     /// The revision of each document that `problems` is about.
     checked: Vec<Revision>,
@@ -86,6 +89,7 @@ impl Editor {
         let mut editor = Self {
             documents: vec![root],
             current: 0,
+            language: None,
             problems: Vec::new(),
             checked: Vec::new(),
             prompt: None,

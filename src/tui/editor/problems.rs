@@ -1,4 +1,4 @@
-//! Loads the knowledge as it stands in the buffers, and keeps what is wrong with it.
+//! Loads the knowledge or the program as it stands in the buffers, and keeps what is wrong with it.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -52,8 +52,16 @@ impl Editor {
             Some(path) if path.is_file() || !path.exists() => Origin::File(path.clone()),
             _ => Origin::Text { name: root.name.clone(), text: text(root) },
         };
-        let (sources, mut diagnostics) = match knowledge::load_with(&origin, &overlay) {
-            Ok(knowledge) => (knowledge.sources.clone(), check::at_a_glance(&Arc::new(knowledge))),
+        let loaded = match self.language {
+            Some(language) => language
+                .load(&origin, &overlay)
+                .map(|program| (program.sources().clone(), program.warnings().to_vec())),
+            None => knowledge::load_with(&origin, &overlay).map(|knowledge| {
+                (knowledge.sources.clone(), check::at_a_glance(&Arc::new(knowledge)))
+            }),
+        };
+        let (sources, mut diagnostics) = match loaded {
+            Ok(found) => found,
             Err(LoadFailure::Invalid { sources, diagnostics }) => (sources, diagnostics),
             Err(LoadFailure::Unreadable(error)) => {
                 self.show_notice(Role::Bad, error);

@@ -5,9 +5,9 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use super::{ConsultationScreen, PaneId};
-use crate::engine::Stop;
 use crate::explain::{Mark, Row};
-use crate::source::{count, listed};
+use crate::shell::view::Header;
+use crate::source::listed;
 use crate::tui::keys::Keymap;
 use crate::tui::theme::{Role, Theme};
 use crate::tui::{editor, text};
@@ -54,35 +54,23 @@ pub(super) fn key_help(keymap: &Keymap) -> Vec<Row> {
 
 impl ConsultationScreen {
     pub(super) fn header(&self, room: usize, theme: &Theme) -> Line<'static> {
-        let (consultation, knowledge) = (&self.session.consultation, self.session.knowledge());
-        let (phase, role) = match consultation.stop() {
-            Stop::Question(_) if self.session.has_look_to_try() => ("looking", Role::Open),
-            Stop::Question(_) => ("backward", Role::Accent),
-            Stop::Paused if !self.is_busy() => ("paused", Role::Open),
-            Stop::Paused => ("forward", Role::Accent),
-            Stop::Done => ("done", Role::Good),
-            Stop::Contradiction(_) => ("contradiction", Role::Bad),
-            Stop::Limit(_) => ("limit", Role::Bad),
-        };
-        let state = format!(
-            " · {} answered · {} ",
-            consultation.asked().count(),
-            self.session.engine().strategy().name()
-        );
+        let Header { heading, file_name, phase: (phase, tone), answered, mode, is_saved } =
+            self.session.header();
+        let (role, state) = (Role::from(tone), format!(" · {answered} answered · {mode} "));
         let mut right = vec![text::span(phase, theme[role]), text::span(state, theme[Role::Quiet])];
         right.extend(
             self.session.is_stepping().then(|| text::span("· stepping ", theme[Role::Open])),
         );
-        right.extend(self.session.saver.as_ref().and_then(|saver| match saver.is_failing() {
-            true => Some(text::span("· NOT SAVED ", theme[Role::Bad])),
+        right.extend(is_saved.and_then(|is_saved| match is_saved {
+            false => Some(text::span("· NOT SAVED ", theme[Role::Bad])),
             // "saved" is about the consultation, but beside "unsaved edits" it would seem to
             // contradict that.
-            false => (!self.has_unsaved_text()).then(|| text::span("· saved ", theme[Role::Quiet])),
+            true => (!self.has_unsaved_text()).then(|| text::span("· saved ", theme[Role::Quiet])),
         }));
         right.extend(
             self.has_unsaved_text().then(|| text::span("· unsaved edits ", theme[Role::Open])),
         );
-        right.extend(self.session.tests.as_ref().map(|run| {
+        right.extend(self.session.tests().map(|run| {
             let role = if run.failures.is_empty() { Role::Good } else { Role::Bad };
             let rest =
                 if run.not_run > 0 { format!(", {} not run", run.not_run) } else { String::new() };
@@ -92,13 +80,8 @@ impl ConsultationScreen {
             )
         }));
         let right = text::clip(right, room * 5 / 6);
-        let mut left = vec![text::span(format!(" {}", knowledge.heading()), theme[Role::Heading])];
-        left.extend(
-            knowledge
-                .title
-                .as_ref()
-                .map(|_| text::span(format!(" · {}", knowledge.file_name()), theme[Role::Quiet])),
-        );
+        let mut left = vec![text::span(format!(" {heading}"), theme[Role::Heading])];
+        left.extend(file_name.map(|name| text::span(format!(" · {name}"), theme[Role::Quiet])));
         let left = text::clip(left, room.saturating_sub(text::width(&right) + 2));
         text::with_right_aligned(vec![left.into()], right, room).swap_remove(0)
     }
@@ -108,27 +91,7 @@ impl ConsultationScreen {
         let waiting = self
             .has_lines_waiting()
             .then(|| format!("\nWaiting for the next question: {}", listed(&self.waiting, "and")));
-        self.work_description() + &waiting.unwrap_or_default()
-    }
-
-    fn work_description(&self) -> String {
-        if self.session.has_look_to_try() {
-            let running = self.session.looker.running();
-            return running.map_or("Looking.".to_owned(), |command| {
-                format!("Looking, with:\n{command}\nEsc stops it.")
-            });
-        }
-        let engine = self.session.engine();
-        let so_far = format!(
-            "{}, {}",
-            count(engine.fired() as usize, "firing"),
-            count(engine.fact_count(), "fact")
-        );
-        if self.is_busy() {
-            format!("Working: {so_far}. Esc stops.")
-        } else {
-            format!("Paused after {so_far}. Type step, back or run.")
-        }
+        self.session.progress() + &waiting.unwrap_or_default()
     }
 
     /// The banner that gives the first error in the files, while they cannot be reloaded.
@@ -152,11 +115,11 @@ impl ConsultationScreen {
         let mut hints = match self.rows(self.focus) {
             _ if self.is_busy() => vec![("Esc", "stop")],
             None if self.session.is_running() => vec![("Tab", "panes")],
-            None => self.consultation.hints(&self.session),
+            None => self.consultation.hints(&*self.session),
             Some(rows) if rows.is_filtering() => vec![("Enter", "keep filter"), ("Esc", "clear")],
             Some(rows) => {
                 let mut hints = vec![("Esc", "back")];
-                hints.extend(rows.hints(&self.session));
+                hints.extend(rows.hints(&*self.session));
                 hints.extend([("/", "filter"), ("+", "zoom"), ("Tab", "panes")]);
                 hints
             }
@@ -169,13 +132,11 @@ impl ConsultationScreen {
         let is_idle = self.focus == PaneId::Consultation
             && !self.is_busy()
             && self.consultation.prompt.is_empty();
-        if is_idle && *self.session.consultation.stop() == Stop::Done {
-            let has_seen = self
-                .session
-                .consultation
-                .asked()
-                .any(|(key, _)| self.session.engine().sight(key).is_some());
-            let offers = [(self.consultation.has_commands(), "copy"), (has_seen, "look again")];
+        if is_idle && self.session.is_done() {
+            let offers = [
+                (self.consultation.has_commands(), "copy"),
+                (self.session.has_seen(), "look again"),
+            ];
             hints.splice(
                 1.min(hints.len())..1.min(hints.len()),
                 offers

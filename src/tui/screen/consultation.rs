@@ -5,20 +5,16 @@ use std::cell::Cell;
 use crossterm::event::KeyEvent;
 use ratatui::layout::Position;
 
-use super::choices::{Narrowing, offered};
+use super::choices::Narrowing;
 use super::prompt::Prompt;
-use crate::consultation::Entry;
-use crate::engine::Stop;
 use crate::explain::{Explanation, Mark, Target};
-use crate::knowledge::{Answer, Question, QuestionKind};
-use crate::shell::{Session, commands, outcome};
+use crate::shell::commands;
+use crate::shell::view::{MAX_OUTCOME_ROWS, Picked, QuestionKey, QuestionView, SessionView};
 use crate::source::count;
-use crate::term::Atom;
 use crate::tui::keys;
 use crate::tui::theme::Role;
 use crate::tui::viewport::Viewport;
 
-const MAX_CONCLUSIONS: usize = 200;
 const MAX_EARLIER_ANSWERS: usize = 200;
 
 #[derive(Default)]
@@ -33,7 +29,7 @@ pub(super) struct ConsultationPane {
     pub(super) ticked: Vec<usize>,
     pub(super) narrowing: Narrowing,
     /// The question on show, with its choices as they were found.
-    asking: Option<(Atom, Question)>,
+    asking: Option<QuestionView>,
     /// Whether `asking` is an earlier question, which is being answered again.
     is_revising: bool,
     pub(super) outcome: Explanation,
@@ -49,9 +45,9 @@ pub(super) struct ConsultationPane {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Item {
-    Earlier(Atom),
-    /// An answer that can be picked, and its words.
-    Choice(Answer, String),
+    Earlier(QuestionKey),
+    /// An answer that can be picked, by its index among those offered.
+    Choice(usize),
     /// A choice of the request for leave, by its word.
     Leave(&'static str),
     /// A row of the outcome, by its index.
@@ -64,49 +60,29 @@ pub(super) enum Action {
     Taken,
     Ignored,
     Submit(String),
-    Answer(Entry),
+    Answer(Picked),
     Open(Target),
     Copy(String),
 }
 
 impl ConsultationPane {
-    pub fn refresh(&mut self, session: &Session) {
-        let is_over = !session.is_running() && session.consultation.pending().is_none();
-        self.outcome = if is_over {
-            outcome::outcome(&session.consultation, MAX_CONCLUSIONS)
-        } else {
-            Explanation::default()
-        };
-        // For a contradiction keep only the last section, on what to do. The explanation pane has
-        // the proofs.
-        if matches!(session.consultation.stop(), Stop::Contradiction(_)) {
-            let last_part = self.outcome.rows.iter().rposition(|row| row.mark == Mark::Heading);
-            self.outcome.rows.drain(..last_part.unwrap_or_default());
-        }
+    pub fn refresh(&mut self, session: &dyn SessionView) {
+        self.outcome = session.outcome(MAX_OUTCOME_ROWS);
         self.has_shown_request.set(false);
         self.ask(None, session);
     }
 
     /// Shows the earlier question `revising`, or with none the pending one.
-    fn ask(&mut self, revising: Option<Atom>, session: &Session) {
+    fn ask(&mut self, revising: Option<&QuestionKey>, session: &dyn SessionView) {
         (self.is_revising, self.cursor, self.copied, self.is_scrolled) =
             (revising.is_some(), None, None, false);
         self.ticked.clear();
-        self.items =
-            session.consultation.asked().map(|(key, _)| Item::Earlier(key.clone())).collect();
+        self.items = session.answered().into_iter().map(Item::Earlier).collect();
         self.items.drain(..self.items.len().saturating_sub(MAX_EARLIER_ANSWERS));
         self.earlier = self.items.len();
-        let pending = session
-            .consultation
-            .pending()
-            .filter(|_| !session.has_look_to_try() && session.leave_request.is_none());
-        self.asking = revising
-            .or(pending.cloned())
-            .and_then(|key| Some((key.clone(), session.engine().question(&key)?.into_owned())));
-        match (&self.asking, &session.leave_request) {
-            (Some((_, question)), _) => self.items.extend(
-                offered(question).into_iter().map(|(answer, words)| Item::Choice(answer, words)),
-            ),
+        self.asking = session.question(revising);
+        match (&self.asking, session.leave_request()) {
+            (Some(question), _) => self.items.extend((0..question.offered.len()).map(Item::Choice)),
             (None, Some(request)) => {
                 self.items.extend(request.choices.iter().map(|(word, _)| Item::Leave(word)))
             }
@@ -123,35 +99,18 @@ impl ConsultationPane {
         self.narrow();
     }
 
-    pub fn question(&self) -> Option<(&Atom, &Question)> {
-        self.asking.as_ref().map(|(key, question)| (key, question))
+    pub fn question(&self) -> Option<&QuestionView> {
+        self.asking.as_ref()
     }
 
     /// Asks an earlier question again, with the cursor on its answer.
-    pub fn revise(&mut self, key: Atom, session: &Session) {
-        let old = session.consultation.answer_for(&key);
+    pub fn revise(&mut self, key: &QuestionKey, session: &dyn SessionView) {
         self.ask(Some(key), session);
-        self.cursor = self
-            .items
-            .iter()
-            .position(|item| matches!(item, Item::Choice(answer, _) if Some(answer) == old));
+        self.cursor = self.question().and_then(|question| Some(self.earlier + question.given?));
     }
 
-    pub fn revised_key(&self) -> Option<&Atom> {
-        self.question().filter(|_| self.is_revising).map(|(key, _)| key)
-    }
-
-    pub fn best_conclusion(&self) -> Option<Atom> {
-        match &self
-            .outcome
-            .rows
-            .first()
-            .filter(|row| matches!(row.mark, Mark::Conclusion | Mark::Warning))?
-            .target
-        {
-            Some(Target::Statement(statement)) => Some(statement.clone()),
-            _ => None,
-        }
+    pub fn revised_key(&self) -> Option<&QuestionKey> {
+        self.question().filter(|_| self.is_revising).map(|question| &question.key)
     }
 
     pub fn show_notice(&mut self, text: String) {
@@ -209,8 +168,8 @@ impl ConsultationPane {
         Ok(command)
     }
 
-    pub fn paste(&mut self, pasted: &str, session: &Session) {
-        self.prompt.paste(pasted, session, self.asking.as_ref().map(|(_, question)| question));
+    pub fn paste(&mut self, pasted: &str, session: &dyn SessionView) {
+        self.prompt.paste(pasted, session, self.asking.as_ref());
         self.narrow();
     }
 
@@ -224,7 +183,7 @@ impl ConsultationPane {
         let was_narrowed = !self.narrowing.matching.is_empty() || self.narrowing.exact.is_some();
         self.narrowing = self
             .question()
-            .map(|(_, question)| Narrowing::of(question, self.prompt.line()))
+            .map(|question| Narrowing::of(question, self.prompt.line()))
             .unwrap_or_default();
         if was_narrowed || !self.prompt.is_empty() {
             self.cursor = self
@@ -242,12 +201,12 @@ impl ConsultationPane {
             && (!is_complete || self.cursor != exact.map(|place| self.earlier + place))
     }
 
-    pub fn key(&mut self, key: KeyEvent, session: &Session) -> Action {
+    pub fn key(&mut self, key: KeyEvent, session: &dyn SessionView) -> Action {
         let (name, is_typing, line) =
             (keys::name(key), !self.prompt.is_empty(), self.prompt.line().to_owned());
         let follows_command =
             self.cursor.is_none() && self.prompt.last_line().and_then(commands::find).is_some();
-        let question = self.asking.as_ref().map(|(_, question)| question);
+        let question = self.asking.as_ref();
         self.is_scrolled &= matches!(name.as_str(), "PageUp" | "PageDown");
         let mut action = Action::Taken;
         match name.as_str() {
@@ -266,7 +225,7 @@ impl ConsultationPane {
             {
                 return Action::Submit(String::new());
             }
-            "Enter" if session.leave_request.is_some() && !self.has_shown_request.get() => {}
+            "Enter" if session.leave_request().is_some() && !self.has_shown_request.get() => {}
             "Enter" => return self.choose(session),
             "Tab"
                 if self.is_picking()
@@ -284,7 +243,7 @@ impl ConsultationPane {
             "?" if !is_typing
                 && question.is_none()
                 && !session.is_busy()
-                && !session.knowledge().has_prolog() =>
+                && !session.takes_queries() =>
             {
                 return Action::Submit(":help".to_owned());
             }
@@ -306,7 +265,7 @@ impl ConsultationPane {
             // `+` is left to the screen, which zooms, unless it could start an answer such as `+5`.
             "+" if !is_typing
                 && !session.is_busy()
-                && question.is_none_or(|question| !question.is_open_ended()) =>
+                && question.is_none_or(|question| !question.is_open_ended) =>
             {
                 return Action::Ignored;
             }
@@ -351,10 +310,9 @@ impl ConsultationPane {
 
     /// The item under the cursor, if it is one of several choices that may be given together.
     fn tickable(&self) -> Option<usize> {
-        let takes_several = self
-            .question()
-            .is_some_and(|(_, question)| matches!(question.kind, QuestionKind::AnyOf(_)));
-        self.cursor.filter(|&item| takes_several && matches!(&self.items[item], Item::Choice(Answer::Choices(chosen), _) if !chosen.is_empty()))
+        let question = self.question().filter(|question| question.takes_several)?;
+        self.cursor
+            .filter(|item| (self.earlier..self.earlier + question.own_choices).contains(item))
     }
 
     fn tick(&mut self) {
@@ -365,7 +323,7 @@ impl ConsultationPane {
         }
     }
 
-    pub fn click(&mut self, position: Position, session: &Session) -> Action {
+    pub fn click(&mut self, position: Position, session: &dyn SessionView) -> Action {
         let Some(item) = self.viewport.item_at(position).filter(|&item| item < self.items.len())
         else {
             return Action::Taken;
@@ -381,9 +339,9 @@ impl ConsultationPane {
     }
 
     /// What Enter does with nothing typed.
-    fn choose(&mut self, session: &Session) -> Action {
+    fn choose(&mut self, session: &dyn SessionView) -> Action {
         match self.cursor.map(|item| self.items[item].clone()) {
-            Some(Item::Earlier(key)) => self.revise(key, session),
+            Some(Item::Earlier(key)) => self.revise(&key, session),
             Some(Item::Leave(word)) => return Action::Submit(word.to_owned()),
             Some(Item::Outcome(row)) => {
                 let (row, copied) = (&self.outcome.rows[row], self.cursor);
@@ -400,37 +358,24 @@ impl ConsultationPane {
 
     /// Answers with the choice under the cursor, or with those that are ticked or typed.
     fn activate(&self) -> Action {
-        let Some((key, question)) = self.question() else { return Action::Taken };
-        let answer_of = |item: usize| {
-            if let Item::Choice(answer, _) = &self.items[item] {
-                Some(answer.clone())
-            } else {
-                None
+        let Some(question) = self.question() else { return Action::Taken };
+        let (items, typed) = match self.cursor {
+            Some(item) if item < self.earlier => return Action::Taken,
+            Some(item) if self.tickable().is_none() => (vec![item], String::new()),
+            cursor => {
+                let picked = cursor.filter(|_| self.is_picking() || self.ticked.is_empty());
+                (
+                    self.ticked.iter().copied().chain(picked).collect(),
+                    self.narrowing.earlier.clone(),
+                )
             }
         };
-        let several = || {
-            let picked = self.cursor.filter(|_| self.is_picking() || self.ticked.is_empty());
-            let answers = self.ticked.iter().copied().chain(picked).filter_map(answer_of);
-            let mut chosen = self.narrowing.earlier.clone();
-            chosen.extend(answers.flat_map(|answer| {
-                if let Answer::Choices(chosen) = answer { chosen } else { Vec::new() }
-            }));
-            chosen.sort_by_cached_key(|(value, _)| {
-                question.choices().iter().position(|choice| choice.value == *value)
-            });
-            chosen.dedup_by_key(|(value, _)| *value);
-            Answer::Choices(chosen)
-        };
-        let answer = if self.cursor.is_none() || self.tickable().is_some() {
-            Some(several())
-        } else {
-            self.cursor.and_then(answer_of)
-        };
-        answer.map_or(Action::Taken, |answer| Action::Answer(Entry::Answer(key.clone(), answer)))
+        let places = items.into_iter().map(|item| item - self.earlier).collect();
+        Action::Answer(Picked { key: question.key.clone(), places, typed })
     }
 
-    pub fn hints(&self, session: &Session) -> Vec<(&'static str, &'static str)> {
-        let is_asking = self.asking.is_some() || session.leave_request.is_some();
+    pub fn hints(&self, session: &dyn SessionView) -> Vec<(&'static str, &'static str)> {
+        let is_asking = self.asking.is_some() || session.leave_request().is_some();
         let mut hints = match self.cursor.map(|item| &self.items[item]) {
             _ if self.is_picking() && self.tickable().is_some() => {
                 return vec![
@@ -464,7 +409,7 @@ impl ConsultationPane {
         };
         match self.is_revising {
             true => hints.push(("Esc", "keep the old answer")),
-            false if let Some(request) = &session.leave_request => {
+            false if let Some(request) = session.leave_request() => {
                 hints.extend((request.commands.len() > 4).then_some(("PageDown", "scroll")))
             }
             false => hints.extend([(if is_asking { "why" } else { "how" }, ""), ("undo", "")]),

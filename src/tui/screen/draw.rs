@@ -44,7 +44,7 @@ impl ConsultationScreen {
                 continue;
             }
             match self.rows(place) {
-                Some(rows) => rows.draw(frame, area, is_focused, &self.session, theme),
+                Some(rows) => rows.draw(frame, area, is_focused, &*self.session, theme),
                 None if place == PaneId::Editor => self
                     .editor
                     .iter()
@@ -53,7 +53,7 @@ impl ConsultationScreen {
                     frame,
                     area,
                     is_focused,
-                    &self.session,
+                    &*self.session,
                     &self.progress(),
                     theme,
                 ),
@@ -70,7 +70,7 @@ impl ConsultationScreen {
     }
 
     fn arrange(&self, body: Rect, appearance: &Appearance) -> Vec<(PaneId, Rect)> {
-        let (session, theme) = (&self.session, &appearance.theme);
+        let (session, theme) = (&*self.session, &appearance.theme);
         let has_prompt = matches!(self.focus, PaneId::Consultation | PaneId::Editor);
         // While another pane has the focus, the consultation asks for no height, so that pane gets
         // the most.

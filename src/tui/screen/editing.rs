@@ -20,7 +20,7 @@ impl ConsultationScreen {
         // A given place refers to the knowledge in use. Otherwise open the files as last read,
         // errors and all.
         let sources = match place {
-            Some(_) => &self.session.knowledge().sources,
+            Some(_) => self.session.sources(),
             None => self.session.latest_sources(),
         };
         let place = place.or_else(|| self.session.first_error());
@@ -28,7 +28,8 @@ impl ConsultationScreen {
             Some(editor) => editor.go_to(sources, place),
             None => {
                 let start = place.or_else(|| self.session.rule_at_work());
-                self.editor = Some(Editor::open(&self.session.origin, sources, start));
+                let editor = Editor::open(self.session.origin(), sources, start);
+                self.editor.insert(editor).language = self.session.language();
             }
         }
         (self.shows_editor, self.focus, self.is_zoomed) = (true, PaneId::Editor, false);

@@ -18,12 +18,9 @@ pub(super) const HINT: &str = "Type why or how for the reasoning.";
 impl ConsultationScreen {
     /// Puts the hypotheses in the explanation pane. Returns false if there are none.
     pub(super) fn show_hypotheses(&mut self) -> bool {
-        let hypotheses = HypothesisGroups::of(&self.session);
-        if hypotheses.is_empty() {
-            return false;
-        }
+        let Some(hypotheses) = self.session.hypotheses() else { return false };
         let listing = Listing::hypotheses(TITLE.to_owned(), &hypotheses);
-        self.explanation.show_as_tree(listing, &self.session);
+        self.explanation.show_as_tree(listing, &*self.session);
         (self.hypotheses, self.priority) = (Some(hypotheses), Priority::Background);
         true
     }
@@ -43,10 +40,10 @@ impl ConsultationScreen {
     ) {
         const BORDER: usize = 2;
         let room = usize::from(area.height).saturating_sub(BORDER);
-        let mut rows = hypotheses.digest(self.session.engine(), room.saturating_sub(1).max(1));
+        let mut rows = self.session.digest(hypotheses, room.saturating_sub(1).max(1));
         rows.extend((room > 1).then(|| Row::new(0, Mark::Note, HINT)));
         let mut digest = RowsPane::default();
-        digest.list(Listing::fixed(TITLE.to_owned(), rows), &self.session);
-        digest.draw(frame, area, false, &self.session, theme);
+        digest.list(Listing::fixed(TITLE.to_owned(), rows), &*self.session);
+        digest.draw(frame, area, false, &*self.session, theme);
     }
 }

@@ -7,8 +7,7 @@ use super::TerminalRequest;
 use super::consultation::Action;
 use super::rows::Response;
 use super::{ConsultationScreen, PaneId, Request};
-use crate::consultation::Entry;
-use crate::knowledge::Answer;
+use crate::shell::dialogue::sentence;
 use crate::tui::keys::{self, Keymap};
 
 const WHEEL_LINES: isize = 3;
@@ -32,7 +31,7 @@ impl ConsultationScreen {
     fn paste(&mut self, text: &str) {
         if !self.rows_mut(self.focus).is_some_and(|(rows, session)| rows.paste(text, session)) {
             self.back_to_prompt();
-            self.consultation.paste(text, &self.session);
+            self.consultation.paste(text, &*self.session);
         }
     }
 
@@ -53,7 +52,7 @@ impl ConsultationScreen {
         }
         match self.rows_mut(self.focus).map(|(rows, session)| rows.key(key, session)) {
             Some(Response::Taken) => return None,
-            Some(Response::Open(target)) => self.open(target),
+            Some(Response::Open(target)) => return self.open(target, keymap),
             Some(Response::Ignored) => match name.as_str() {
                 "Esc" | "q" => self.back_to_prompt(),
                 "+" => self.is_zoomed = !self.is_zoomed,
@@ -66,7 +65,7 @@ impl ConsultationScreen {
                 _ => self.move_focus(&name),
             },
             None => {
-                let action = self.consultation.key(key, &self.session);
+                let action = self.consultation.key(key, &*self.session);
                 if action == Action::Ignored {
                     if name == "Esc" && !self.is_zoomed {
                         self.explain_outcome();
@@ -89,19 +88,16 @@ impl ConsultationScreen {
             Action::Submit(line) if self.must_wait(&line) => self.waiting.push_back(line),
             Action::Submit(line) => return self.submit(&line, keymap),
             Action::Copy(command) => return Some(self.copy(command)),
-            // Once some names have been entered, picking `none` ends the list instead of emptying
-            // it.
-            Action::Answer(Entry::Answer(_, Answer::Choices(none)))
-                if none.is_empty() && !self.session.names.is_empty() =>
-            {
-                return self.submit("done", keymap);
-            }
-            Action::Answer(entry) => {
+            Action::Answer(picked) => {
                 self.consultation.clear_notice();
-                self.session.record(entry);
+                let outcome = self.session.pick(picked);
                 self.refresh();
+                match outcome {
+                    Ok(reply) => return self.show("", reply, keymap),
+                    Err(fault) => self.show_error(&sentence(&fault)),
+                }
             }
-            Action::Open(target) => self.open(target),
+            Action::Open(target) => return self.open(target, keymap),
             Action::Taken | Action::Ignored => {}
         }
         None
@@ -155,10 +151,10 @@ impl ConsultationScreen {
     fn click(&mut self, place: PaneId, position: Position, keymap: &Keymap) -> Option<Request> {
         let had_focus = std::mem::replace(&mut self.focus, place) == place;
         match self.rows_mut(place).map(|(rows, session)| rows.click(position, had_focus, session)) {
-            Some(Response::Open(target)) => self.open(target),
+            Some(Response::Open(target)) => return self.open(target, keymap),
             Some(_) => {}
             None => {
-                let action = self.consultation.click(position, &self.session);
+                let action = self.consultation.click(position, &*self.session);
                 return self.perform(action, keymap);
             }
         }

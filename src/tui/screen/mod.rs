@@ -21,13 +21,12 @@ use ratatui::layout::Rect;
 
 use super::editor::Editor;
 use super::keys::Keymap;
-use crate::consultation::Entry;
-use crate::engine::Stop;
-use crate::explain::{self, Explanation, Mark, Row, Target};
+use crate::explain::{Explanation, Mark, Row, Target};
 use crate::shell::dialogue::sentence;
 use crate::shell::hypotheses::HypothesisGroups;
-use crate::shell::panes::Listing;
-use crate::shell::{Effect, Pane, Reply, Session, commands, outcome};
+use crate::shell::report::Status;
+use crate::shell::view::{Destination, SessionView};
+use crate::shell::{AnySession, Effect, Pane, Reply, commands};
 use crate::source::printable;
 use consultation::ConsultationPane;
 use layout::Priority;
@@ -48,7 +47,7 @@ pub(super) enum TerminalRequest {
 const MAX_PROOF_ROWS: usize = 12;
 
 pub(super) struct ConsultationScreen {
-    session: Session,
+    session: AnySession,
     consultation: ConsultationPane,
     memory: RowsPane,
     conflicts: RowsPane,
@@ -112,8 +111,8 @@ impl From<Pane> for PaneId {
 }
 
 impl ConsultationScreen {
-    pub fn new(mut session: Session) -> Self {
-        session.consultation.expect_revisions();
+    pub fn new(mut session: AnySession) -> Self {
+        session.expect_revisions();
         let mut screen = Self {
             session,
             consultation: ConsultationPane::default(),
@@ -135,12 +134,10 @@ impl ConsultationScreen {
             has_tabs: Cell::default(),
         };
         screen.refresh();
-        let knowledge = screen.session.knowledge();
-        let rows = knowledge
-            .warnings
-            .iter()
-            .map(|diagnostic| Row::new(0, Mark::Unknown, diagnostic.brief(&knowledge.sources)));
-        if !knowledge.warnings.is_empty() {
+        let (warnings, sources) = (screen.session.warnings(), screen.session.sources());
+        let rows =
+            warnings.iter().map(|warning| Row::new(0, Mark::Unknown, warning.brief(sources)));
+        if !warnings.is_empty() {
             screen.explain("warnings", Explanation { title: String::new(), rows: rows.collect() });
         }
         screen
@@ -149,8 +146,7 @@ impl ConsultationScreen {
     /// The conclusions to print once the full screen has closed.
     pub fn conclusions(&self) -> Option<Explanation> {
         const MAX_PRINTED: usize = 20;
-        let has_any = !self.session.is_running() && !self.session.engine().conclusions().is_empty();
-        has_any.then(|| outcome::outcome(&self.session.consultation, MAX_PRINTED))
+        self.session.result(MAX_PRINTED)
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
@@ -204,43 +200,30 @@ impl ConsultationScreen {
             (Pane::Conflicts, &mut self.conflicts),
             (Pane::Agenda, &mut self.agenda),
         ] {
-            rows.list(Listing::of(&self.session, pane), &self.session);
+            rows.list(self.session.listing(pane), &*self.session);
         }
-        self.consultation.refresh(&self.session);
+        self.consultation.refresh(&*self.session);
         self.explain_outcome();
-        let (faults, sources) = (self.session.engine().faults(), &self.session.knowledge().sources);
+        let faults = self.session.faults();
         if let Some(fault) = faults.get(std::mem::replace(&mut self.faults_shown, faults.len())) {
-            self.consultation.show_error(fault.brief(sources));
+            self.consultation.show_error(self.session.describe_fault(fault));
         }
     }
 
-    /// Resets the explanation pane to its default for the current state: the contradiction, the
-    /// proof of the best conclusion, why there is none, or the hypotheses.
+    /// Resets the explanation pane to what the session explains by default, or else to the hypotheses.
     fn explain_outcome(&mut self) {
-        const MAX_GOALS_EXPLAINED: usize = 5;
-        let engine = self.session.engine();
-        match (self.session.consultation.stop(), self.consultation.best_conclusion()) {
-            (Stop::Contradiction(clash), _) => {
-                return self.explain("contradiction", explain::contradiction(engine, *clash));
-            }
-            (Stop::Done, None) if !engine.goals().is_empty() && !engine.is_halted() => {
-                let goals: Vec<_> = engine
-                    .goals()
-                    .iter()
-                    .take(MAX_GOALS_EXPLAINED)
-                    .map(|goal| goal.pattern.clone())
-                    .collect();
-                self.explain("why not", explain::why_not(engine, &goals))
-            }
-            (Stop::Done, Some(best)) => self.explain("how", explain::how(engine, &[best])),
-            _ => {
-                if self.session.consultation.pending().is_none() || !self.show_hypotheses() {
-                    let hint = Row::new(0, Mark::Note, hypotheses::HINT);
-                    self.explain("", Explanation { title: String::new(), rows: vec![hint] });
-                }
+        let status = self.session.status();
+        match self.session.default_explanation(&self.consultation.outcome) {
+            Some((subject, explanation)) => self.explain(subject, explanation),
+            None if status == Status::NeedsAnswer && self.show_hypotheses() => {}
+            None => {
+                let hint = Row::new(0, Mark::Note, hypotheses::HINT);
+                self.explain("", Explanation { title: String::new(), rows: vec![hint] });
             }
         }
-        self.priority = Priority::Background;
+        if status != Status::Contradiction {
+            self.priority = Priority::Background;
+        }
     }
 
     fn explain(&mut self, subject: &str, explanation: Explanation) {
@@ -251,7 +234,7 @@ impl ConsultationScreen {
         };
         let explanation =
             if subject == "how" { explanation.folded_to(MAX_PROOF_ROWS) } else { explanation };
-        self.explanation.show_tree(title, explanation, &self.session);
+        self.explanation.show_tree(title, explanation, &*self.session);
         (self.hypotheses, self.priority) = (None, Priority::News);
     }
 
@@ -267,21 +250,14 @@ impl ConsultationScreen {
     /// Takes a line from the prompt, or the command of a key.
     fn submit(&mut self, line: &str, keymap: &Keymap) -> Option<Request> {
         self.consultation.clear_notice();
-        self.session.has_unsaved_text = self.has_unsaved_text();
-        let (origin, at_work) = (self.session.origin.clone(), self.session.background_command());
-        let outcome =
-            match self.consultation.revised_key().filter(|_| !line.starts_with(':')).cloned() {
-                Some(key) => self
-                    .consultation
-                    .question()
-                    .map_or(Err(String::new()), |(_, question)| question.read(line))
-                    .map(|answer| {
-                        self.session.record(Entry::Answer(key, answer));
-                        Reply::default()
-                    }),
-                None => self.session.handle(line),
-            };
-        if self.session.origin != origin {
+        let has_unsaved_text = self.has_unsaved_text();
+        self.session.set_unsaved_text(has_unsaved_text);
+        let (origin, at_work) = (self.session.origin().clone(), self.session.background_command());
+        let outcome = match self.consultation.revised_key().filter(|_| !line.starts_with(':')) {
+            Some(key) => self.session.answer_again(key, line),
+            None => self.session.handle(line),
+        };
+        if *self.session.origin() != origin {
             (self.editor, self.shows_editor, self.focus) = (None, false, PaneId::Consultation);
         }
         self.refresh();
@@ -296,7 +272,7 @@ impl ConsultationScreen {
                     .consultation
                     .question()
                     .filter(|_| !line.starts_with(':') && commands::find(line).is_none());
-                let refusal = question.and_then(|(_, question)| question.refusal_by_labels(line));
+                let refusal = question.and_then(|question| question.reader.refusal(line));
                 // `refusal` replaces the error, which lists the choices by name; only its hint
                 // about a command is kept.
                 let command_hint = fault.rfind(". For the command").map_or("", |at| &fault[at..]);
@@ -353,37 +329,21 @@ impl ConsultationScreen {
     }
 
     /// What Enter does on a row.
-    fn open(&mut self, target: Target) {
-        let engine = self.session.engine();
-        let attempt = match target {
-            Target::Statement(statement) => {
-                return self.reveal("how", explain::how(engine, &[statement]));
-            }
-            Target::Rule(rule) if self.focus == PaneId::Explanation => {
-                return self.edit(Some(engine.knowledge()[rule].span));
-            }
-            Target::Key(key) if self.session.consultation.answer_for(&key).is_some() => {
-                self.focus = PaneId::Consultation;
-                return self.consultation.revise(key, &self.session);
-            }
-            Target::Key(_) => {
-                return engine
-                    .goal_stack()
-                    .map(|stack| explain::why_all(engine, stack))
-                    .into_iter()
-                    .for_each(|explanation| self.reveal("why all", explanation));
-            }
-            Target::Rule(rule) => engine
-                .nearest_token(rule, None)
-                .map(|(token, _)| engine.attempt(&token))
-                .ok_or(rule),
-            Target::Match(found) => Ok(engine.attempt(found.token())),
+    fn open(&mut self, target: Target, keymap: &Keymap) -> Option<Request> {
+        let destination = match target {
+            Target::Command(line) => return self.submit(&format!(":{line}"), keymap),
+            Target::Source(place) => Destination::Source(place),
+            target => self.session.follow(target, self.focus == PaneId::Explanation)?,
         };
-        let explanation = attempt.map_or_else(
-            |rule| commands::source_of(engine.knowledge(), rule),
-            |attempt| explain::attempt(engine, &attempt),
-        );
-        self.reveal("rule", explanation);
+        match destination {
+            Destination::Explanation(subject, explanation) => self.reveal(subject, explanation),
+            Destination::Source(place) => self.edit(Some(place)),
+            Destination::Question(key) => {
+                self.focus = PaneId::Consultation;
+                self.consultation.revise(&key, &*self.session);
+            }
+        }
+        None
     }
 
     /// The panes on the screen, in the order that Tab visits them.
@@ -401,7 +361,7 @@ impl ConsultationScreen {
         }
     }
 
-    fn rows_mut(&mut self, place: PaneId) -> Option<(&mut RowsPane, &Session)> {
+    fn rows_mut(&mut self, place: PaneId) -> Option<(&mut RowsPane, &dyn SessionView)> {
         let rows = match place {
             PaneId::Consultation | PaneId::Editor => return None,
             PaneId::Explanation => &mut self.explanation,
@@ -409,6 +369,6 @@ impl ConsultationScreen {
             PaneId::Conflicts => &mut self.conflicts,
             PaneId::Agenda => &mut self.agenda,
         };
-        Some((rows, &self.session))
+        Some((rows, &*self.session))
     }
 }

@@ -9,10 +9,9 @@ use ratatui::text::Line;
 use ratatui::widgets::{Clear, Paragraph};
 use tui_input::Input;
 
-use crate::knowledge::Question;
-use crate::shell::Session;
-use crate::shell::commands::{self, COMMANDS};
+use crate::shell::commands::{self, Command};
 use crate::shell::completion::{Completion, complete};
+use crate::shell::view::{QuestionView, SessionView};
 use crate::tui::keys::{self, Keymap};
 use crate::tui::theme::{Role, Theme};
 use crate::tui::{fuzzy, text};
@@ -61,7 +60,11 @@ impl Prompt {
 
     /// Empties the prompt, and returns its line. If the palette's selected command needs an
     /// argument, that command is put on the prompt instead, and the result is `None`.
-    pub fn enter(&mut self, session: &Session, question: Option<&Question>) -> Option<String> {
+    pub fn enter(
+        &mut self,
+        session: &dyn SessionView,
+        question: Option<&QuestionView>,
+    ) -> Option<String> {
         if let Some(chosen) = self.selected.filter(|_| self.is_palette) {
             let is_typed_out = self.completions[chosen].line.trim() == self.line().trim();
             self.input = self.completions[chosen].line.as_str().into();
@@ -80,7 +83,12 @@ impl Prompt {
         Some(line)
     }
 
-    pub fn edit(&mut self, key: KeyEvent, session: &Session, question: Option<&Question>) -> bool {
+    pub fn edit(
+        &mut self,
+        key: KeyEvent,
+        session: &dyn SessionView,
+        question: Option<&QuestionView>,
+    ) -> bool {
         let accepts =
             matches!(keys::name(key).as_str(), "Right" | "End") && !self.suggestion().is_empty();
         if accepts {
@@ -93,13 +101,22 @@ impl Prompt {
         is_edit
     }
 
-    pub fn paste(&mut self, pasted: &str, session: &Session, question: Option<&Question>) {
+    pub fn paste(
+        &mut self,
+        pasted: &str,
+        session: &dyn SessionView,
+        question: Option<&QuestionView>,
+    ) {
         keys::paste_line(&mut self.input, pasted);
         self.edited(session, question);
     }
 
-    fn edited(&mut self, session: &Session, question: Option<&Question>) {
-        let found = self.line().strip_prefix(':').map(palette).unwrap_or_default();
+    fn edited(&mut self, session: &dyn SessionView, question: Option<&QuestionView>) {
+        let found = self
+            .line()
+            .strip_prefix(':')
+            .map(|typed| palette(typed, &session.commands()))
+            .unwrap_or_default();
         self.is_palette = !found.is_empty();
         self.completions =
             if self.is_palette { found } else { complete(session, question, self.line()) };
@@ -108,7 +125,7 @@ impl Prompt {
         let has_entries = self.completions.iter().any(|completion| completion.help.is_some());
         let reads = || {
             !self.line().contains(' ')
-                && question.is_some_and(|question| question.read(self.line()).is_ok())
+                && question.is_some_and(|question| question.reader.read(self.line()).is_answer)
         };
         self.is_answer = !self.is_palette && has_entries && (is_short || reads());
         (self.recalled, self.selected) = (None, self.is_palette.then_some(0));
@@ -133,7 +150,7 @@ impl Prompt {
     }
 
     /// Puts in the next completion. With only one, or from the palette, what may follow it is offered next.
-    pub fn complete(&mut self, session: &Session, question: Option<&Question>) {
+    pub fn complete(&mut self, session: &dyn SessionView, question: Option<&QuestionView>) {
         let first =
             usize::from(self.completions.first().is_some_and(|first| first.line == self.line()));
         let next = self.selected.map_or(first, |place| place + usize::from(!self.is_palette));
@@ -240,23 +257,22 @@ impl Prompt {
 
 /// The commands that `typed` could mean: by their names, and then by the words of their summaries.
 /// There are none once it has gone on to an argument.
-fn palette(typed: &str) -> Vec<Completion> {
+fn palette(typed: &str, offered: &[Command]) -> Vec<Completion> {
     let whole = commands::find(typed);
     if whole.is_some_and(|(_, argument)| !argument.is_empty() || typed.ends_with(' ')) {
         return Vec::new();
     }
-    let mut places = fuzzy::matches(typed, COMMANDS.iter().map(|command| command.name));
-    let described = (0..COMMANDS.len()).filter(|&place| {
-        typed.len() > 2 && COMMANDS[place].summary.to_lowercase().contains(&typed.to_lowercase())
+    let mut places = fuzzy::matches(typed, offered.iter().map(|command| command.name));
+    let described = (0..offered.len()).filter(|&place| {
+        typed.len() > 2 && offered[place].summary.to_lowercase().contains(&typed.to_lowercase())
     });
     places.extend(described.filter(|place| !places.contains(place)).collect::<Vec<_>>());
-    places.sort_by_key(|&place| {
-        whole.is_none_or(|(command, _)| command.name != COMMANDS[place].name)
-    });
+    places
+        .sort_by_key(|&place| whole.is_none_or(|(command, _)| command.name != offered[place].name));
     // Text with `?` or `-` may be a query such as `?- p`, so only an exact command opens the
     // palette.
     places.retain(|_| whole.is_some() || !typed.contains(['?', '-']));
-    let entry = |place: usize| Completion::of(&COMMANDS[place]);
+    let entry = |place: usize| Completion::of(&offered[place]);
     places
         .into_iter()
         .map(entry)

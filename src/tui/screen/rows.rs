@@ -9,8 +9,9 @@ use rustc_hash::FxHashSet;
 use tui_input::Input;
 
 use crate::explain::{Explanation, Mark, Row, Target};
-use crate::shell::Session;
+use crate::shell::commands;
 use crate::shell::panes::Listing;
+use crate::shell::view::SessionView;
 use crate::tui::theme::{Role, Theme};
 use crate::tui::viewport::{Viewport, motion};
 use crate::tui::{keys, text};
@@ -43,19 +44,24 @@ pub(super) enum Response {
 }
 
 impl RowsPane {
-    pub fn list(&mut self, listing: Listing, session: &Session) {
+    pub fn list(&mut self, listing: Listing, session: &dyn SessionView) {
         self.listing = listing;
         self.update_visible(session);
     }
 
-    pub fn show_tree(&mut self, title: String, explanation: Explanation, session: &Session) {
+    pub fn show_tree(
+        &mut self,
+        title: String,
+        explanation: Explanation,
+        session: &dyn SessionView,
+    ) {
         let heading =
             (!explanation.title.is_empty()).then(|| Row::new(0, Mark::Heading, explanation.title));
         let rows: Vec<Row> = heading.into_iter().chain(explanation.rows).collect();
         self.show_as_tree(Listing::fixed(title, rows), session);
     }
 
-    pub fn show_as_tree(&mut self, listing: Listing, session: &Session) {
+    pub fn show_as_tree(&mut self, listing: Listing, session: &dyn SessionView) {
         *self = Self {
             depths: Some(listing.depths()),
             folded: listing.folds().collect(),
@@ -73,12 +79,12 @@ impl RowsPane {
     }
 
     /// Works out which rows are visible from the filter and the folds.
-    fn update_visible(&mut self, session: &Session) {
+    fn update_visible(&mut self, session: &dyn SessionView) {
         let wanted = self.filter.value().to_lowercase();
         let mut hidden_below = usize::MAX;
         let shows = |&at: &usize| match &self.depths {
             _ if !wanted.is_empty() => {
-                self.listing.row(session, at).to_string().to_lowercase().contains(&wanted)
+                session.row(&self.listing, at).to_string().to_lowercase().contains(&wanted)
             }
             Some(depths) if depths[at] > hidden_below => false,
             Some(depths) => {
@@ -113,7 +119,7 @@ impl RowsPane {
         self.is_filtering
     }
 
-    pub fn paste(&mut self, pasted: &str, session: &Session) -> bool {
+    pub fn paste(&mut self, pasted: &str, session: &dyn SessionView) -> bool {
         if self.is_filtering {
             keys::paste_line(&mut self.filter, pasted);
             self.update_visible(session);
@@ -121,7 +127,7 @@ impl RowsPane {
         self.is_filtering
     }
 
-    pub fn key(&mut self, key: KeyEvent, session: &Session) -> Response {
+    pub fn key(&mut self, key: KeyEvent, session: &dyn SessionView) -> Response {
         let row = self.visible.get(self.cursor).copied();
         match keys::name(key).as_str() {
             "Esc" if self.is_filtering || !self.filter.value().is_empty() => {
@@ -150,17 +156,22 @@ impl RowsPane {
     }
 
     /// A click moves the cursor; a second one on the same row is Enter.
-    pub fn click(&mut self, position: Position, had_focus: bool, session: &Session) -> Response {
+    pub fn click(
+        &mut self,
+        position: Position,
+        had_focus: bool,
+        session: &dyn SessionView,
+    ) -> Response {
         let Some(place) = self.viewport.item_at(position) else { return Response::Ignored };
         let is_second = std::mem::replace(&mut self.cursor, place) == place && had_focus;
         self.step(0);
         if is_second { self.activate(session) } else { Response::Taken }
     }
 
-    fn activate(&mut self, session: &Session) -> Response {
+    fn activate(&mut self, session: &dyn SessionView) -> Response {
         let Some(&at) = self.visible.get(self.cursor) else { return Response::Taken };
-        match self.listing.row(session, at).target {
-            Some(target @ Target::Rule(_)) => return Response::Open(target),
+        match session.row(&self.listing, at).target {
+            Some(target @ (Target::Rule(_) | Target::Source(_))) => return Response::Open(target),
             Some(target) if !self.has_children(at) => return Response::Open(target),
             _ => self.fold(Some(at), None),
         }
@@ -188,15 +199,19 @@ impl RowsPane {
         }
     }
 
-    pub fn hints(&self, session: &Session) -> Vec<(&'static str, &'static str)> {
+    pub fn hints(&self, session: &dyn SessionView) -> Vec<(&'static str, &'static str)> {
         let Some(&at) = self.visible.get(self.cursor) else { return Vec::new() };
-        let enter = match self.listing.row(session, at).target {
+        let enter = match session.row(&self.listing, at).target {
             Some(Target::Rule(_)) if self.depths.is_some() => Some("source"),
+            Some(Target::Source(_)) => Some("source"),
             Some(Target::Rule(_) | Target::Match(_)) => Some("conditions"),
             _ if self.has_children(at) => None,
             Some(Target::Statement(_)) => Some("how"),
             Some(Target::Key(_)) if self.depths.is_some() => Some("change"),
             Some(Target::Key(_)) => Some("why"),
+            Some(Target::Command(line)) => {
+                Some(commands::find(&line).map_or("more", |(command, _)| command.name))
+            }
             None => None,
         };
         let fold = self.has_children(at).then_some(("←→", "fold"));
@@ -207,11 +222,11 @@ impl RowsPane {
         &self,
         place: usize,
         room: usize,
-        session: &Session,
+        session: &dyn SessionView,
         theme: &Theme,
     ) -> Vec<Line<'static>> {
         let at = self.visible[place];
-        let row = self.listing.row(session, at);
+        let row = session.row(&self.listing, at);
         let (sign, mut body) = text::row_spans(&row, theme);
         if self.depths.is_none() {
             return vec![
@@ -232,7 +247,13 @@ impl RowsPane {
     }
 
     /// How many lines the rows need, counting no further than `most`.
-    pub fn height(&self, room: usize, most: usize, session: &Session, theme: &Theme) -> usize {
+    pub fn height(
+        &self,
+        room: usize,
+        most: usize,
+        session: &dyn SessionView,
+        theme: &Theme,
+    ) -> usize {
         let rows = (0..self.visible.len().min(most))
             .map(|place| self.lines(place, room, session, theme).len());
         rows.sum::<usize>() + usize::from(self.shows_filter())
@@ -247,7 +268,7 @@ impl RowsPane {
         frame: &mut Frame,
         area: Rect,
         is_focused: bool,
-        session: &Session,
+        session: &dyn SessionView,
         theme: &Theme,
     ) {
         let inner = text::frame_pane(frame, area, &self.listing.title, is_focused, theme);

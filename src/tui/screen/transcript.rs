@@ -8,27 +8,20 @@ use ratatui::text::Line;
 use ratatui::widgets::Paragraph;
 
 use super::consultation::{ConsultationPane, Item};
-use crate::consultation::TranscriptEntry;
-use crate::engine::Stop;
-use crate::explain::{Mark, Row, words};
-use crate::knowledge::{Certainty, Question, QuestionKind};
-use crate::shell::Session;
-use crate::shell::dialogue::{SEVERAL, default_offer, sentence};
-use crate::shell::look::{LeaveRequest, Miss};
-use crate::term::Atom;
+use crate::explain::{Mark, Row};
+use crate::knowledge::Certainty;
+use crate::shell::look::LeaveRequest;
+use crate::shell::view::{Block, Offered, QuestionKey, QuestionView, SessionView};
 use crate::tui::text::{self, Styled, blank, span};
 use crate::tui::theme::{Role, Theme};
 
-/// The most entries of the transcript that the pane can scroll back through.
-const MAX_ENTRIES: usize = 300;
-const MAX_SAID: usize = 300;
 /// The most choices listed at once. Of a longer list, the part with the cursor is shown.
 const MAX_LISTED: usize = 100;
 
 /// Lines under construction, each with the item that it belongs to.
 struct Page<'a> {
     pane: &'a ConsultationPane,
-    session: &'a Session,
+    session: &'a dyn SessionView,
     theme: &'a Theme,
     room: usize,
     /// Whether to leave out the choices that what is typed cannot mean.
@@ -37,13 +30,13 @@ struct Page<'a> {
 }
 
 impl ConsultationPane {
-    fn page<'a>(&'a self, room: usize, session: &'a Session, theme: &'a Theme) -> Page<'a> {
+    fn page<'a>(&'a self, room: usize, session: &'a dyn SessionView, theme: &'a Theme) -> Page<'a> {
         Page { pane: self, session, theme, room, narrows: true, lines: Vec::new() }
     }
 
     /// The lines needed for the question or the outcome, the prompt, and what the user has yet to
     /// read: all that followed the last answer.
-    pub fn height(&self, room: usize, session: &Session, theme: &Theme) -> usize {
+    pub fn height(&self, room: usize, session: &dyn SessionView, theme: &Theme) -> usize {
         // Measure with all the choices, so that the layout does not change as typing narrows them.
         let mut page = Page { narrows: false, ..self.page(room, session, theme) };
         page.history();
@@ -67,7 +60,7 @@ impl ConsultationPane {
         frame: &mut Frame,
         area: Rect,
         is_focused: bool,
-        session: &Session,
+        session: &dyn SessionView,
         progress: &str,
         theme: &Theme,
     ) {
@@ -115,7 +108,7 @@ impl ConsultationPane {
         );
         frame.render_widget(Paragraph::new(notice), middle);
         self.prompt.area.set(prompt);
-        self.has_shown_request.set(session.leave_request.is_some());
+        self.has_shown_request.set(session.leave_request().is_some());
         text::draw_input(
             frame,
             prompt,
@@ -161,103 +154,34 @@ impl Page<'_> {
     }
 
     fn history(&mut self) {
-        let engine = self.session.engine();
-        let (knowledge, transcript) =
-            (self.session.knowledge(), self.session.consultation.transcript());
-        knowledge.about.iter().for_each(|about| self.paragraph(0, about, Role::Quiet));
+        let blocks = self.session.transcript(!self.pane.outcome.rows.is_empty());
+        blocks.iter().for_each(|block| self.block(block));
         self.gap();
-        // The last conclusions are shown in the outcome, so leave them out of the transcript.
-        let is_over = !self.pane.outcome.rows.is_empty();
-        let end = transcript
-            .iter()
-            .rposition(|entry| !is_over || !matches!(entry, TranscriptEntry::Concluded(..)))
-            .map_or(0, |at| at + 1);
-        // Between two of the user's entries, list the results of looks first, so that they do not
-        // push the conclusions drawn from them out of sight.
-        let is_seen = |entry: &TranscriptEntry| matches!(entry, TranscriptEntry::Answered(key, _) if engine.sight(key).is_some());
-        let is_own = |entry: &TranscriptEntry| {
-            is_seen(entry)
-                || matches!(entry, TranscriptEntry::Concluded(..) | TranscriptEntry::Said(_))
-        };
-        let rounds = transcript[end.saturating_sub(MAX_ENTRIES)..end]
-            .chunk_by(|one, next| is_own(one) && is_own(next));
-        let in_order = rounds.flat_map(|round| {
-            round
-                .iter()
-                .filter(|entry| is_seen(entry))
-                .chain(round.iter().filter(|entry| !is_seen(entry)))
-        });
-        let mut entries: Vec<&TranscriptEntry> = in_order.collect();
-        while entries
-            .pop_if(|last| is_over && matches!(last, TranscriptEntry::Concluded(..)))
-            .is_some()
-        {}
-        for entry in entries {
-            match entry {
-                TranscriptEntry::Answered(key, answer) => {
-                    let question =
-                        self.wrapped(blank(0), &words::question(engine, key), Role::Text);
-                    let sighting = words::sighting(engine, key);
-                    let answer = if sighting.is_some() {
-                        words::brief_answer(knowledge, key, answer)
-                    } else {
-                        words::answer(knowledge, key, answer)
-                    };
-                    let mut lines = text::with_right_aligned(
-                        question,
-                        vec![span(answer, self.theme[Role::Accent])],
-                        self.room,
-                    );
-                    lines.extend(sighting.map(|words| without_env_variables(&words)).map(
-                        |words| {
-                            text::clip(
-                                vec![blank(2), span(words, self.theme[Role::Quiet])],
-                                self.room,
-                            )
-                            .into()
-                        },
-                    ));
-                    self.add(lines, self.place_of(&Item::Earlier(key.clone())));
+    }
+
+    fn block(&mut self, block: &Block) {
+        match block {
+            Block::Paragraph(tone, text) => self.paragraph(0, text, (*tone).into()),
+            Block::Gap => self.gap(),
+            Block::Row(row) => self.add(self.row(row), None),
+            Block::Said(line) => {
+                let lead = span("» ", self.theme[Role::Open]);
+                self.add(self.wrapped(lead, line, Role::Heading), None);
+            }
+            Block::Answered { key, question, answer, sighting } => {
+                let mut answer = vec![span(answer, self.theme[Role::Accent])];
+                if let QuestionKey::Number(number) = key {
+                    answer.push(span(format!(" #{number}"), self.theme[Role::Quiet]));
                 }
-                TranscriptEntry::Concluded(statement, certainty) => {
-                    let is_warning =
-                        engine.find_belief(statement).is_some_and(|id| engine.is_warning(id));
-                    let mark = if is_warning { Mark::Warning } else { Mark::Conclusion };
-                    let row =
-                        Row::new(1, mark, words::statement(engine, statement)).believed(*certainty);
-                    self.add(self.row(&row), None);
-                }
-                TranscriptEntry::Said(lines) => {
-                    for line in &self.session.engine().said()
-                        [lines.start.max(lines.end.saturating_sub(MAX_SAID))..lines.end]
-                    {
-                        self.add(
-                            self.wrapped(span("» ", self.theme[Role::Open]), line, Role::Heading),
-                            None,
-                        );
-                    }
-                }
-                TranscriptEntry::Told(fact) => self.paragraph(
-                    0,
-                    &format!(
-                        "You told me: {}",
-                        words::claim(engine, &fact.statement, fact.certainty)
-                    ),
-                    Role::Quiet,
-                ),
-                TranscriptEntry::Forgot(pattern) => self.paragraph(
-                    0,
-                    &format!("You took back: {}", words::goal(knowledge, pattern)),
-                    Role::Quiet,
-                ),
-                TranscriptEntry::Sought(pattern) => self.paragraph(
-                    0,
-                    &format!("You asked for: {}", words::goal(knowledge, pattern)),
-                    Role::Quiet,
-                ),
+                let question = self.wrapped(blank(0), question, Role::Text);
+                let mut lines = text::with_right_aligned(question, answer, self.room);
+                lines.extend(sighting.as_deref().map(|words| {
+                    let words = span(without_env_variables(words), self.theme[Role::Quiet]);
+                    text::clip(vec![blank(2), words], self.room).into()
+                }));
+                self.add(lines, self.place_of(&Item::Earlier(key.clone())));
             }
         }
-        self.gap();
     }
 
     fn row(&self, row: &Row) -> Vec<Line<'static>> {
@@ -284,8 +208,8 @@ impl Page<'_> {
     }
 
     fn current(&mut self, progress: &str) {
-        match (self.pane.question(), &self.session.leave_request) {
-            (Some((key, question)), _) => self.question(key, question),
+        match (self.pane.question(), self.session.leave_request()) {
+            (Some(question), _) => self.question(question),
             (None, Some(request)) => self.request(request),
             _ if self.session.is_running() || self.session.has_look_to_try() => {
                 self.paragraph(0, progress, Role::Open)
@@ -325,50 +249,15 @@ impl Page<'_> {
         }
     }
 
-    fn question(&mut self, key: &Atom, question: &Question) {
+    fn question(&mut self, question: &QuestionView) {
         if self.pane.revised_key().is_some() {
             self.paragraph(0, "Changing an earlier answer:", Role::Open);
-        } else {
-            self.session
-                .looker
-                .misses
-                .iter()
-                .flat_map(Miss::lines)
-                .for_each(|line| self.paragraph(0, &line, Role::Quiet));
         }
-        self.paragraph(0, &question.text(key, self.session.engine()), Role::Heading);
-        question
-            .help(key, self.session.engine())
-            .iter()
-            .for_each(|help| self.paragraph(0, help, Role::Quiet));
-        if self.pane.revised_key().is_none() {
-            let refusal = self
-                .session
-                .consultation
-                .refusal()
-                .map(|refusal| format!("! {}", sentence(refusal)));
-            refusal.iter().for_each(|refusal| self.paragraph(0, refusal, Role::Bad));
-            default_offer(self.session.engine(), key)
-                .iter()
-                .for_each(|offer| self.paragraph(0, offer, Role::Text));
-        }
-        match question.kind {
-            _ if question.takes_texts() && !question.is_text() => {
-                self.paragraph(0, SEVERAL, Role::Text)
-            }
-            QuestionKind::Number { .. } | QuestionKind::Date { .. } | QuestionKind::Text => {
-                self.paragraph(0, &sentence(&question.accepts()), Role::Text)
-            }
-            QuestionKind::AnyOf(_) if question.has_numbered_choices() => {
-                self.paragraph(0, "Give all that apply, such as 1, 2.", Role::Quiet)
-            }
-            QuestionKind::AnyOf(_) => self.paragraph(0, "Give all that apply.", Role::Quiet),
-            QuestionKind::YesNo | QuestionKind::OneOf(_) => {}
-        }
+        question.blocks.iter().for_each(|block| self.block(block));
         self.choices(question);
     }
 
-    fn choices(&mut self, question: &Question) {
+    fn choices(&mut self, question: &QuestionView) {
         let (first, matching) = (self.pane.earlier, &self.pane.narrowing.matching);
         let is_narrowed = self.narrows && !matching.is_empty();
         let places: Vec<usize> = if is_narrowed {
@@ -379,40 +268,25 @@ impl Page<'_> {
         let cursor =
             places.iter().position(|place| Some(first + place) == self.pane.cursor).unwrap_or(0);
         let skipped = cursor.saturating_sub(MAX_LISTED - 1);
-        let (is_numbered, width) = (
-            question.has_numbered_choices(),
-            question.choices().len().to_string().len().max(2) + 1,
-        );
+        let width = question.own_choices.to_string().len().max(2) + 1;
         if places.len() > MAX_LISTED || is_narrowed {
             let advice = if is_narrowed {
-                format!("{} of {} match.", places.len(), question.choices().len())
+                format!("{} of {} match.", places.len(), question.own_choices)
             } else {
-                format!("Type to narrow these {} choices.", question.choices().len())
+                format!("Type to narrow these {} choices.", question.own_choices)
             };
             self.paragraph(0, &advice, Role::Quiet);
         }
-        for (number, at) in places
-            .into_iter()
-            .skip(skipped)
-            .take(MAX_LISTED)
-            .map(|place| (place + 1, first + place))
-        {
-            let Item::Choice(_, words) = &self.pane.items[at] else { continue };
-            let is_listed = number <= question.choices().len();
-            let key = match words.chars().next() {
-                _ if is_listed && is_numbered => number.to_string(),
-                _ if is_listed => String::new(),
-                Some(letter @ ('y' | 'n')) if question.is_yes_no() => letter.to_string(),
-                _ => (if words == "unknown" { "?" } else { "" }).to_owned(),
-            };
-            let tick = match question.kind {
-                QuestionKind::AnyOf(_) if self.pane.ticked.contains(&at) => "[x] ",
-                QuestionKind::AnyOf(_) if is_listed => "[ ] ",
+        for place in places.into_iter().skip(skipped).take(MAX_LISTED) {
+            let (at, Offered { words, shortcut }) = (first + place, &question.offered[place]);
+            let tick = match question.takes_several {
+                true if self.pane.ticked.contains(&at) => "[x] ",
+                true if place < question.own_choices => "[ ] ",
                 _ => "",
             };
             self.add(
                 self.wrapped(
-                    span(format!("{key:>width$} {tick}"), self.theme[Role::Accent]),
+                    span(format!("{shortcut:>width$} {tick}"), self.theme[Role::Accent]),
                     words,
                     Role::Text,
                 ),
@@ -423,8 +297,7 @@ impl Page<'_> {
 
     fn outcome(&mut self) {
         let outcome = &self.pane.outcome;
-        let role =
-            if *self.session.consultation.stop() == Stop::Done { Role::Heading } else { Role::Bad };
+        let role = if self.session.is_done() { Role::Heading } else { Role::Bad };
         self.paragraph(0, &outcome.title, role);
         // Bars serve to compare conclusions, so they are drawn only if the certainties differ.
         let mut certainties = outcome

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::{ConsultationScreen, Request};
 use crate::explain::{Mark, Row};
 use crate::shell::dialogue::sentence;
+use crate::shell::view::Finished;
 use crate::shell::{Reply, commands};
 use crate::source::listed;
 use crate::tui::keys::Keymap;
@@ -28,42 +29,35 @@ impl ConsultationScreen {
     }
 
     pub fn work(&mut self) {
-        if self.session.background_command().is_some() {
-            let Some((command, reply)) = self.session.await_background(POLL_TIMEOUT) else {
-                return;
-            };
-            self.refresh();
-            match reply {
-                Ok(reply) => reply
-                    .explanation
-                    .into_iter()
-                    .for_each(|explanation| self.reveal(command, explanation)),
-                Err(fault) => self.show_error(&sentence(&fault)),
-            }
-        } else if self.session.proof_progress().is_some() {
-            let reply = self.session.advance_proof();
-            self.show_proof(reply);
-        } else if self.session.has_look_to_try() {
-            self.session.look(POLL_TIMEOUT);
-        } else {
-            self.session.resume();
-        }
+        let finished = self.session.work(POLL_TIMEOUT);
+        finished.into_iter().for_each(|finished| self.show_finished(finished));
     }
 
     /// Stops the work in progress, as Esc does.
     pub(super) fn interrupt(&mut self) {
-        match self.session.stop_proving() {
-            None if self.session.abandon_background().is_some() => {}
-            None if self.session.has_look_to_try() => self.session.stop_looking(),
-            None => self.session.hold(),
-            reply => self.show_proof(reply),
-        }
+        let finished = self.session.interrupt();
+        finished.into_iter().for_each(|finished| self.show_finished(finished));
         self.refresh();
         self.discard_waiting();
     }
 
-    fn show_proof(&mut self, reply: Option<Reply>) {
-        let Some(Reply { text, explanation: Some(mut proof), .. }) = reply else { return };
+    fn show_finished(&mut self, finished: Finished) {
+        let (command, reply) = match finished {
+            Finished::Command(command, reply) => (command, reply),
+            Finished::Proof(reply) => return self.show_proof(reply),
+        };
+        self.refresh();
+        match reply {
+            Ok(reply) => reply
+                .explanation
+                .into_iter()
+                .for_each(|explanation| self.reveal(command, explanation)),
+            Err(fault) => self.show_error(&sentence(&fault)),
+        }
+    }
+
+    fn show_proof(&mut self, reply: Reply) {
+        let Reply { text, explanation: Some(mut proof), .. } = reply else { return };
         self.shows_progress = false;
         self.consultation.show_notice(proof.title.clone());
         proof.rows.push(Row::new(0, Mark::Note, text));
@@ -76,7 +70,7 @@ impl ConsultationScreen {
         let is_quit = commands::find(line.trim_start_matches(':'))
             .is_some_and(|(command, _)| command.name == "quit");
         let is_unseen =
-            self.session.leave_request.is_some() && !self.consultation.has_shown_request.get();
+            self.session.leave_request().is_some() && !self.consultation.has_shown_request.get();
         (self.session.is_busy() || is_unseen || self.has_lines_waiting()) && !is_quit
     }
 
@@ -85,7 +79,7 @@ impl ConsultationScreen {
     }
 
     pub fn submit_waiting(&mut self, keymap: &Keymap) -> Option<Request> {
-        if self.session.leave_request.is_some() {
+        if self.session.leave_request().is_some() {
             self.discard_waiting();
         }
         let line = self.waiting.pop_front_if(|_| !self.session.is_busy())?;

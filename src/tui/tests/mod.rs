@@ -13,7 +13,7 @@ use super::picker::Picker;
 use super::screen::TerminalRequest;
 use super::theme::{Role, Theme};
 use super::{App, Appearance};
-use crate::consultation::Setup;
+use crate::engine::Limits;
 use crate::knowledge::Origin;
 use crate::shell::catalogue::Offer;
 use crate::shell::look::Permission;
@@ -42,7 +42,7 @@ impl Scene {
         let path = folder.path().join("car.kb");
         fs::write(&path, knowledge).unwrap();
         let options = SessionOptions { looks: Permission::Ask, has_person: true, ..options };
-        let launcher = Launcher { options, prepare: Box::new(|_| Ok(Setup::default())) };
+        let launcher = Launcher::new(options, Limits::default());
         let session = launcher.open(&Opening::Knowledge(Origin::File(path))).unwrap();
         let mut scene =
             Self { app: App::new(launcher, Some(session), Appearance::default()), folder };
