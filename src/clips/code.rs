@@ -93,7 +93,7 @@ pub(super) enum Operation {
     Assert(TemplateId, u32),
     /// Takes a fact and a value for each of these slots.
     Modify {
-        slots: Box<Vec<Symbol>>,
+        slots: Box<[Symbol]>,
         keeps_original: bool,
     },
     /// Evaluates the `default-dynamic` of a template's slot.

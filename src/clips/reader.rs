@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::value::Value;
-use crate::source::{Diagnostic, FileId, Span, excerpt, is_blank};
+use crate::source::{Diagnostic, FileId, Span, excerpt};
 use crate::term::Symbol;
 
 /// Lists may nest this deep, so that what walks them cannot overflow the stack.
@@ -48,7 +48,7 @@ pub(super) enum FormKind {
 }
 
 fn lexer<'src>() -> impl Parser<'src, &'src str, (Token<'src>, SimpleSpan)> + Copy {
-    let is_gap = |letter: &char| is_blank(*letter) || letter.is_ascii_control();
+    let is_gap = |letter: &char| matches!(letter, ' ' | '\u{feff}') || letter.is_ascii_control();
     let is_in_word = move |letter: &char| {
         !matches!(letter, '(' | ')' | '"' | '&' | '|' | '~' | ';' | '<') && !is_gap(letter)
     };

@@ -25,7 +25,10 @@ const SALIENCE_EVALUATIONS: [(SalienceEvaluation, &str); 3] = [
 #[rustfmt::skip]
 pub(super) const ALL: &[Builtin] = &[
     stateful("reset", 0, 0, |machine, _| machine.reset().map(void)),
-    stateful("clear", 0, 0, |machine, _| Ok(void(machine.clear()))),
+    stateful("clear", 0, 0, |machine, _| {
+        machine.clear();
+        Ok(Value::Void)
+    }),
     stateful("halt", 0, 0, |machine, _| Ok(void(machine.run.as_mut().map(|run| run.left = 0)))),
     pure("exit", 0, 1, |_| Err(Fault::of(FaultKind::Exit, ""))),
     pure("void", 0, 0, |_| Ok(Value::Void)),

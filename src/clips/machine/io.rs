@@ -107,7 +107,7 @@ impl Machine {
         let output = &mut self.console.output;
         match value {
             Value::Symbol(symbol) => output.push_str(match symbol.as_str() {
-                "crlf" | "t" => "\n",
+                "crlf" => "\n",
                 "tab" => "\t",
                 "vtab" => "\x0b",
                 "ff" => "\x0c",

@@ -126,7 +126,8 @@ impl Planner<'_> {
             for element in run {
                 let ElementKind::Test { call, is_negated } = element.kind else { continue };
                 let test = self.patterns().predicate(call, is_negated)?;
-                self.complexity += calls_in(call);
+                // CLIPS counts a test that follows no pattern as a condition too.
+                self.complexity += calls_in(call) + u32::from(join.kind != JoinKind::Positive);
                 if join.kind == JoinKind::Positive {
                     join.tests.push(test)
                 } else {
