@@ -1,5 +1,6 @@
 //! Sets seeded random rule sets against CLIPS itself, where it is installed: the same rules must fire
-//! in the same order. `WHEREFORE_CLIPS_SEEDS=2000 cargo test --test clips` tries more of them.
+//! in the same order. `WHEREFORE_CLIPS_SEEDS=2000 cargo test --test clips` tries more of them,
+//! and then finds the rare differences that `docs/clips.md` lists.
 
 mod rules;
 
@@ -29,6 +30,11 @@ fn random_rules_fire_as_in_clips() {
         let Some(expected) = reference(folder.path(), GOAL) else {
             return eprintln!("skipped: `clips` is not installed");
         };
+        // CLIPS refuses a rule that it can see will never match, and may remark on the limit of `run`.
+        if expected.contains("ERROR:") {
+            continue;
+        }
+        let expected = expected.replace("rule firing limit reached\n", "");
         let mut ours = Command::new(env!("CARGO_BIN_EXE_wherefore"));
         ours.args(["run", "a.clp", "--raw", "--goal", GOAL]).current_dir(folder.path());
         if output(&mut ours).unwrap() != expected {

@@ -64,6 +64,13 @@ impl Writer {
         let outer = self.bound.len();
         let pattern = |writer: &mut Self| writer.fact(Self::field, true);
         let inner = |writer: &mut Self| writer.condition(depth + 1);
+        let without_or = |writer: &mut Self| loop {
+            let bound = writer.bound.len();
+            match inner(writer) {
+                text if text.contains("(or ") => writer.bound.truncate(bound),
+                text => break text,
+            }
+        };
         let text = match self.below(if depth < 2 { 16 } else { 9 }) {
             0..3 if depth == 0 => {
                 self.addresses.push(format!("?f{}", self.addresses.len()));
@@ -73,7 +80,8 @@ impl Writer {
             9 | 10 => format!("(not {})", pattern(self)),
             11 => format!("(test (<= {} {}))", self.value(), self.value()),
             12 => format!("(not (and {} {}))", pattern(self), inner(self)),
-            13 => format!("(exists {} {})", pattern(self), self.several(0, 1, inner)),
+            // With an `or` inside an `exists`, CLIPS 6.30 may crash.
+            13 => format!("(exists {} {})", pattern(self), self.several(0, 1, without_or)),
             14 => format!("(forall {} {})", pattern(self), inner(self)),
             _ => {
                 let first = pattern(self);
