@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{FrameKind, Machine, SalienceEvaluation};
+use super::{FrameKind, Machine, SalienceEvaluation, Support};
 use crate::clips::agenda::{Activation, ActivationId, Strategy};
 use crate::clips::code::GlobalId;
 use crate::clips::environment::{Environment, ModuleId};
@@ -11,27 +11,6 @@ use crate::clips::history::Cause;
 use crate::clips::rete::{EntryId, JoinId, Owner, Rule, RuleId};
 use crate::clips::value::{Fact, Value};
 use crate::term::Symbol;
-
-/// A call of `run` that is under way.
-#[derive(Clone)]
-pub(in crate::clips) struct Run {
-    /// How many more rules may fire. Below zero, there is no end.
-    pub left: i64,
-    pub fired: u64,
-    /// The rule that is firing.
-    pub rule: Option<Arc<Rule>>,
-    pub support: Support,
-}
-
-/// What the facts that are now asserted rest on.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::clips) enum Support {
-    Unconditional,
-    /// The match of the `logical` conditions of the rule that is firing.
-    Token(EntryId),
-    /// That match has gone, so nothing more is asserted.
-    Lost,
-}
 
 impl Machine {
     pub(super) fn activate(&mut self, id: RuleId, disjunct: u32, token: EntryId) {

@@ -42,8 +42,8 @@ impl Machine {
     /// Counts a step, and says whether matching may go on.
     #[inline]
     fn step(&mut self) -> bool {
-        self.work += 1;
-        if self.work.is_multiple_of(256)
+        (self.work, self.matching_steps) = (self.work + 1, self.matching_steps + 1);
+        if self.matching_steps.is_multiple_of(256)
             && let Err(limit) = self.check_limits()
         {
             self.note_mishap(limit);

@@ -6,6 +6,7 @@ mod facts;
 mod interpreter;
 mod io;
 mod matching;
+mod operations;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -24,7 +25,6 @@ use super::value::{Fact, Value};
 use crate::engine::Limits;
 use crate::source::{Diagnostic, FileId, Sources};
 use crate::term::Symbol;
-pub(super) use cycle::{Run, Support};
 pub(super) use interpreter::{Frame, FrameKind, Pause};
 pub(super) use io::Console;
 
@@ -45,6 +45,27 @@ pub(super) enum SalienceEvaluation {
     WhenDefined,
     WhenActivated,
     EveryCycle,
+}
+
+/// A call of `run` that is under way.
+#[derive(Clone)]
+pub(super) struct Run {
+    /// How many more rules may fire. Below zero, there is no end.
+    pub left: i64,
+    pub fired: u64,
+    /// The rule that is firing.
+    pub rule: Option<Arc<Rule>>,
+    pub support: Support,
+}
+
+/// What the facts that are now asserted rest on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Support {
+    Unconditional,
+    /// The match of the `logical` conditions of the rule that is firing.
+    Token(EntryId),
+    /// That match has gone, so nothing more is asserted.
+    Lost,
 }
 
 /// A program's file and those that it names, which were read when it was loaded.
@@ -97,6 +118,7 @@ pub(super) struct Machine {
     /// Set if that cannot wait, as at a limit.
     is_aborting: bool,
     activations_made: u64,
+    matching_steps: u64,
 
     pub limits: Limits,
     pub fired: u64,
