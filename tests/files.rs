@@ -250,3 +250,18 @@ if tint is red and nothing("§") then lone(f) # §
         assert!(!out.contains("error"), "{errors}");
     }
 }
+
+#[test]
+fn a_raw_run_reads_and_writes_in_the_code_page_of_its_program() {
+    let program = "(defrule r => (printout t \"Quel état, très exactement? \" (eq (read) gelé)))";
+    let (folder, expected) = (Folder::with(&[]), "Quel état, très exactement? TRUE");
+    for encoding in [encoding_rs::WINDOWS_1252, encoding_rs::UTF_8] {
+        folder.write("p.clp", &encoding.encode(program).0);
+        Command::new(env!("CARGO_BIN_EXE_wherefore"))
+            .args(["run", "p.clp", "--raw"])
+            .current_dir(&folder.0)
+            .write_stdin(encoding.encode("gelé\n").0)
+            .assert()
+            .stdout(encoding.encode(expected).0.into_owned());
+    }
+}

@@ -58,7 +58,7 @@ pub(crate) trait Machine {
     fn is_expression(&self, line: &str) -> bool;
 
     /// Has the next run evaluate an expression or a query first. It may be given only when the machine
-    /// is [done](Stop::Done). On an error nothing has changed.
+    /// is [done](Stop::Done) or has [failed](Stop::Failed). On an error nothing has changed.
     fn evaluate(&mut self, expression: &str) -> Result<(), String>;
 
     /// All that it has printed, and that has not been taken.

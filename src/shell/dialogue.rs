@@ -66,21 +66,30 @@ impl<Out: Write> Dialogue<Out> {
                 session.work(Duration::MAX);
             }
             self.reply(&session.take_news())?;
+            // An error that was undone is shown again if it comes back.
+            faults.retain(|fault: &source::Diagnostic| {
+                !fault.is_error() || session.faults().contains(fault)
+            });
             let new_faults: Vec<_> = session
                 .faults()
                 .iter()
                 .filter(|diagnostic| !faults.contains(*diagnostic))
                 .cloned()
                 .collect();
-            errors.write_all(source::render(&new_faults, session.sources(), false).as_bytes())?;
+            let shown = source::render(&new_faults, session.sources(), false);
             faults.extend(new_faults);
             if let Some(request) = session.leave_request() {
+                errors.write_all(shown.as_bytes())?;
                 let is_new = asked_leave.replace(request.clone()).as_ref() != Some(request);
                 self.ask_leave(request, is_new)?;
             } else {
                 asked_leave = None;
                 let lines = session.narrate(std::mem::take(&mut must_ask));
-                lines.iter().try_for_each(|line| self.say(line))?;
+                // A program's faults follow what it printed, and come before its question or its end.
+                let printed = session.language().map_or(0, |_| lines.len().saturating_sub(1));
+                lines[..printed].iter().try_for_each(|line| self.say(line))?;
+                errors.write_all(shown.as_bytes())?;
+                lines[printed..].iter().try_for_each(|line| self.say(line))?;
             }
             let status = session.status();
             let line = match self.listen(|| session.reload_if_changed())? {

@@ -58,7 +58,7 @@ impl Diagnostic {
         let (message, help) = (printable(&headline).replace('\n', " "), printable(&self.help));
         let file = &sources[self.span.file];
         let (lines, above) = (file.lines_of(self.span), file.line(self.span.start) - 1);
-        if lines.len() > MAX_QUOTED_BYTES || lines.is_empty() {
+        if lines.len() > MAX_QUOTED_BYTES || lines.is_empty() || self.span.is_nowhere() {
             return format!("{heading}: {message}\n    {help}\n");
         }
         let characters = |end: u32| file.text[lines.start..end as usize].chars().count();

@@ -25,6 +25,11 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// Whether it is the default, which stands for text that is in no file, such as a typed call.
+    pub fn is_nowhere(self) -> bool {
+        self == Self::default()
+    }
+
     /// From the start of this to the end of `last`.
     pub fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }
@@ -115,15 +120,21 @@ impl Sources {
         &self[span.file].text[span.range()]
     }
 
-    /// `file:line`.
+    /// `file:line`, or the file alone for a span that is nowhere in it.
     pub fn place(&self, span: Span) -> String {
         let file = &self[span.file];
-        format!("{}:{}", file.name, file.line(span.start))
+        match span.is_nowhere() {
+            true => file.name.clone(),
+            false => format!("{}:{}", file.name, file.line(span.start)),
+        }
     }
 
     /// `file:line:column`.
     pub fn exact_place(&self, span: Span) -> String {
-        format!("{}:{}", self.place(span), self[span.file].column(span.start))
+        match span.is_nowhere() {
+            true => self.place(span),
+            false => format!("{}:{}", self.place(span), self[span.file].column(span.start)),
+        }
     }
 }
 

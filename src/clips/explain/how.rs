@@ -51,20 +51,27 @@ impl<'a> Explainer<'a> {
     }
 
     pub fn how_printed(&self, offset: usize) -> Explanation {
-        let output = &self.machine.console.output;
-        let (before, after) = output.split_at(output.floor_char_boundary(offset));
-        let line = format!(
-            "{}{}",
-            before.rsplit('\n').next().unwrap_or_default(),
-            after.lines().next().unwrap_or_default()
-        );
         let episode =
             self.machine.history.latest().find(|(_, episode)| episode.output_start <= offset);
         let items = vec![
             (1, Item::Episode(episode.map_or(0, |(number, _)| number), "printed by ")),
-            (0, Item::Row(Row::new(0, Mark::Conclusion, on_one_line(&line)))),
+            (0, Item::Row(Row::new(0, Mark::Conclusion, on_one_line(self.line_at(offset))))),
         ];
         Explanation { title: "How that came to be printed:".to_owned(), rows: self.proof(items) }
+    }
+
+    /// A line of the output. An answer ends one only on the terminal, so questions bound it too.
+    fn line_at(&self, offset: usize) -> &'a str {
+        let console = &self.machine.console;
+        let answered = self.machine.history.latest().flat_map(|(_, episode)| &episode.answers);
+        let (earlier, later): (Vec<usize>, _) = answered
+            .flat_map(|(question, _)| [question.start, question.end])
+            .chain(console.waiting.map(|_| console.question_start()))
+            .partition(|&bound| bound <= offset);
+        let before = &console.output[..console.output.floor_char_boundary(offset)];
+        let start = earlier.into_iter().fold(before.rfind('\n').map_or(0, |at| at + 1), usize::max);
+        let end = later.into_iter().fold(console.output.len(), usize::min);
+        console.output.get(start..end).and_then(|text| text.lines().next()).unwrap_or_default()
     }
 
     /// Writes out the `pending` items, last first. An episode is followed only the first time that it is met.
@@ -103,7 +110,7 @@ impl<'a> Explainer<'a> {
                         rows.push(Row::new(
                             depth,
                             Mark::Note,
-                            format!("Only the last {MAX_EPISODES} firings are remembered."),
+                            format!("It came before a `clear`, or before the last {MAX_EPISODES} firings."),
                         ));
                         continue;
                     };

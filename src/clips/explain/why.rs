@@ -54,6 +54,22 @@ impl<'a> Explainer<'a> {
         self.machine.run.as_ref()?.rule.as_ref().filter(|_| is_firing)
     }
 
+    /// The condition whose test is being evaluated.
+    fn testing(&self) -> Option<(&'a Arc<Rule>, &'a Condition)> {
+        let nested = self.machine.frames.iter().filter(|frame| frame.kind == FrameKind::Nested);
+        nested.filter_map(|frame| frame.code.spans.first()).find_map(|test| {
+            let has_test = |condition: &&Condition| {
+                condition.span.is_some_and(|span| {
+                    span.file == test.file && (span.start..span.end).contains(&test.start)
+                })
+            };
+            self.rules().find_map(|rule| {
+                let mut conditions = rule.disjuncts.iter().flat_map(|own| &own.conditions);
+                Some((rule, conditions.find(has_test)?))
+            })
+        })
+    }
+
     fn locals(&self, frame: &Frame) -> &'a [Value] {
         self.machine.stack.get(frame.base..frame.base + frame.code.locals.len()).unwrap_or_default()
     }
@@ -86,8 +102,13 @@ impl<'a> Explainer<'a> {
 
     pub fn why(&self) -> Explanation {
         let (machine, mut rows) = (self.machine, Vec::new());
+        if let Some((rule, condition)) = self.testing() {
+            rows.push(self.rule_row(0, "It is asked by a condition of rule ", rule));
+            rows.push(Row::new(1, Mark::Open, self.condition_text(condition)));
+        }
         if let Some((_, episode)) = machine.history.latest().next() {
-            rows.push(self.cause_row(0, "It is asked by ", &episode.cause));
+            let words = if rows.is_empty() { "It is asked by " } else { "It is tried because of " };
+            rows.push(self.cause_row(0, words, &episode.cause));
             if let Cause::Firing { rule, disjunct, facts, .. } = &episode.cause {
                 rows.extend(self.basis_rows(1, &rule.disjuncts[*disjunct as usize], facts));
             }

@@ -211,7 +211,7 @@ impl ProgramSession {
         let waiting = self.run.pending.as_ref().map(|question| &question.key);
         match &entry {
             Entry::Answer(key, _) if waiting == Some(key) => self.run.input.add(entry.clone()),
-            Entry::Evaluate(expression) if self.run.stop == Stop::Done => {
+            Entry::Evaluate(expression) if self.run.takes_expression() => {
                 self.run.evaluate(expression)?
             }
             _ => {

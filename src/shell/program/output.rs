@@ -108,7 +108,10 @@ impl Run {
     pub fn stop_message(&self) -> Option<String> {
         match &self.stop {
             Stop::Limit(message) => Some(message.clone()),
-            Stop::Failed => Some("An error has ended the program.".to_owned()),
+            Stop::Failed => Some(match self.turns.last() {
+                Some(Turn::Expression(..)) => "An error has ended that expression.".to_owned(),
+                _ => "An error has ended the program.".to_owned(),
+            }),
             _ => None,
         }
     }
@@ -136,7 +139,17 @@ impl Run {
         let lines = self.last_lines(MAX_PROVED).into_iter().filter(Line::has_words);
         let mut proofs: Vec<_> =
             lines.map(|line| self.machine.how_printed(line.first_letter())).collect();
-        proofs.dedup_by(|next, one| next.rows == one.rows);
+        // The lines themselves are the rows at the top level.
+        let reasons =
+            |proof: &Explanation| proof.rows.iter().take_while(|row| row.depth == 0).count();
+        proofs.dedup_by(|next, one| {
+            let (from, at) = (reasons(next), reasons(one));
+            let is_shared = next.rows[from..] == one.rows[at..];
+            if is_shared {
+                one.rows.splice(at..at, next.rows.drain(..from));
+            }
+            is_shared
+        });
         proofs
     }
 

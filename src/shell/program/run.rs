@@ -72,6 +72,11 @@ impl Run {
         matches!(self.stop, Stop::Done | Stop::Failed | Stop::Limit(_))
     }
 
+    /// After an error too, since an expression is how to look into one.
+    pub(super) fn takes_expression(&self) -> bool {
+        matches!(self.stop, Stop::Done | Stop::Failed)
+    }
+
     /// Runs the machine, and gives it the input as it wants it, until the user is needed or the
     /// budget is spent.
     pub(super) fn advance(&mut self, budget: &mut Budget, breakpoints: &[String]) {
@@ -96,7 +101,7 @@ impl Run {
             self.stop = Stop::Paused;
             return true;
         }
-        while self.stop == Stop::Done
+        while self.takes_expression()
             && let Some(expression) = self.input.expressions.get(self.evaluated).cloned()
         {
             match self.give(&expression) {

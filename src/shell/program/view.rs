@@ -59,14 +59,14 @@ impl ProgramSession {
 
     fn evaluate(&mut self, expression: &str) -> Result<Reply, String> {
         let state = match self.run.stop {
-            Stop::Done => {
+            Stop::Done | Stop::Failed => {
                 return self
                     .record(Entry::Evaluate(expression.to_owned()))
                     .map(|()| Reply::default());
             }
             Stop::Question(_) => "it is waiting for an answer",
             Stop::Paused | Stop::Breakpoint => "it is paused; `run` lets it go on",
-            Stop::Failed | Stop::Limit(_) => "it was cut short; `undo` takes back what led there",
+            Stop::Limit(_) => "it was cut short; `undo` takes back what led there",
         };
         Err(format!("an expression can be given only once the program is done, and {state}"))
     }
@@ -346,6 +346,9 @@ impl SessionView for ProgramSession {
     }
 
     fn describe_fault(&self, fault: &Diagnostic) -> String {
+        if fault.span.is_nowhere() {
+            return fault.brief(self.sources());
+        }
         let (file, start) = (&self.sources()[fault.span.file], fault.span.start);
         let line = self.sources().text(file.line_span(fault.span.file, file.line(start)));
         format!("{}\n{} │ {}", fault.brief(self.sources()), file.line(start), excerpt(line.trim()))
