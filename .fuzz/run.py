@@ -19,6 +19,7 @@ ROOT = FUZZ.parent
 EXTENSIONS = {
     "rules": ".kb",
     "prolog": ".pl",
+    "clips": ".clp",
     "tptp": ".p",
     "table": ".csv",
     "saved": ".jsonl",
@@ -56,7 +57,7 @@ def samples() -> Iterator[tuple[str, str]]:
                 yield path.suffix, path.read_text("utf-8", "replace")
     for path in (ROOT / "tests" / "cases").glob("*.toml"):
         for case in tomllib.loads(path.read_text("utf-8")).values():
-            yield ".kb", case.get("kb", "")
+            yield from [(".kb", case.get("kb", "")), (".clp", case.get("clp", ""))]
             yield from ((Path(name).suffix, text) for name, text in case.get("files", {}).items())
 
 

@@ -11,7 +11,9 @@ use crate::consultation::{Consultation, Setup};
 use crate::engine::{Budget, Limits};
 use crate::knowledge::cases::{Cases, Reader, read_whole};
 use crate::knowledge::{self, KnowledgeBase, Origin};
+use crate::program::{self, Stop};
 use crate::prover::{Problem, Search};
+use crate::shell::languages::Language;
 use crate::shell::saved;
 use crate::source::{self, SourceFile, Sources, TextStream, scratch};
 use crate::syntax::tptp;
@@ -26,6 +28,8 @@ const NEIGHBOURS: [(&str, &str); 6] = [
     ("table.kb", "use \"pump.kb\"\ntable row from \"input.csv\"\n"),
 ];
 
+const LIMITS: Limits = Limits { firings: 200, facts: 2_000, goals: 200, depth: 12, work: 100_000 };
+
 /// It has a question of every kind.
 static PUMP: LazyLock<Arc<KnowledgeBase>> =
     LazyLock::new(|| load(place("pump.kb")).expect("the pump loads"));
@@ -38,6 +42,27 @@ pub fn rules(bytes: &[u8]) -> bool {
 /// Prolog.
 pub fn prolog(bytes: &[u8]) -> bool {
     consult(written("input.pl", bytes))
+}
+
+/// A CLIPS program, which is given a few answers and explained at each stop.
+pub fn clips(bytes: &[u8]) -> bool {
+    let language = Language::named("CLIPS").expect("CLIPS is among the languages");
+    let loaded = language.load(&Origin::File(written("input.clp", bytes)), &[]);
+    let Ok(program) = loaded.map_err(|failure| failure.render(false)) else { return false };
+    let setup = program::Setup { limits: LIMITS, ..program::Setup::default() };
+    let Ok(mut machine) = program.clone().start(&setup) else { return false };
+    for answer in [Some("yes"), Some("2"), Some("\"a b\" ("), None] {
+        let stop = machine.run(&mut Budget { firings: 200, work: 2_000 }, &[]);
+        let _ = (machine.memory(), machine.conflicts(), machine.agenda(), machine.last_step());
+        let _ = (machine.why(), machine.how("f-1"), machine.how_printed(0));
+        for definition in program.definitions() {
+            let _ = machine.why_not(&definition.name);
+        }
+        let Stop::Question(_) = stop else { break };
+        machine.answer(answer);
+    }
+    let faults = [program.warnings(), machine.faults()].concat();
+    source::render(&faults, program.sources(), false).is_empty()
 }
 
 /// A DMN model, with its FEEL.
@@ -107,8 +132,7 @@ pub fn saved(bytes: &[u8]) -> bool {
 }
 
 fn consult(path: PathBuf) -> bool {
-    let limits = Limits { firings: 200, facts: 2_000, goals: 200, depth: 12, work: 100_000 };
-    let setup = Setup { limits, ..Setup::default() };
+    let setup = Setup { limits: LIMITS, ..Setup::default() };
     load(path).map(|knowledge| begin(Consultation::new(knowledge, setup))).is_some()
 }
 
@@ -148,6 +172,7 @@ fn each_target_reaches_its_reader() {
     for (target, sound) in [
         (rules as fn(&[u8]) -> bool, "use \"other.pl\"\ntable row from \"other.csv\""),
         (prolog, "a :- b.\nb."),
+        (clips, "(defrule ask => (printout t \"Well? \") (assert (said (read))))"),
         (self::tptp, "include('other.ax')."),
         (table, "runs;flow\nY;weak"),
         (decision, "pressure,result\n< 2,low"),
