@@ -13,12 +13,15 @@ use serde_json::Value;
 
 /// Each case runs in a new folder, where its knowledge has this name.
 const KNOWLEDGE: &str = "case.kb";
+const PROGRAM: &str = "case.clp";
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Case {
     /// The knowledge, unless `file` names some in `tests/knowledge`.
     kb: String,
+    /// A CLIPS program in its place. That, or a `file` of CLIPS, is named `case.clp`.
+    clp: Option<String>,
     file: Option<String>,
     /// Other files, by name.
     files: BTreeMap<String, String>,
@@ -66,8 +69,11 @@ fn column<'a>(list: &'a Value, member: &'a str) -> impl Iterator<Item = &'a Valu
 impl Case {
     fn run(&self, folder: &Path) -> Output {
         let read = |name| fs::read_to_string(tests_folder().join("knowledge").join(name)).unwrap();
-        fs::write(folder.join(KNOWLEDGE), self.file.as_ref().map_or(self.kb.clone(), read))
-            .unwrap();
+        let is_program =
+            self.clp.is_some() || self.file.as_ref().is_some_and(|name| name.ends_with(".clp"));
+        let main = if is_program { PROGRAM } else { KNOWLEDGE };
+        let text = self.file.as_ref().map(read).or(self.clp.clone());
+        fs::write(folder.join(main), text.as_ref().unwrap_or(&self.kb)).unwrap();
         for (name, text) in &self.files {
             let path = folder.join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -76,7 +82,7 @@ impl Case {
         let mut command = Command::new(env!("CARGO_BIN_EXE_wherefore"));
         match &self.command {
             Some(arguments) => command.args(arguments),
-            None => command.args(["run", KNOWLEDGE, "--json"]),
+            None => command.args(["run", main, "--json"]),
         };
         command
             .args(&self.flags)

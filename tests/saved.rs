@@ -341,3 +341,15 @@ fn save_replaces_neither_another_kind_of_file_nor_one_in_use() {
     running.answer("dim", VOLTAGE);
     assert_eq!(folder.question_in(&folder.only_saved()), VOLTAGE);
 }
+
+#[test]
+fn a_program_is_resumed_with_its_answers_even_after_an_edit() {
+    let (folder, program) = (Folder::new(), include_str!("knowledge/plant.clp"));
+    fs::write(folder.path("plant.clp"), program).unwrap();
+    folder.say(&["plant.clp", "--plain"], &["yes"]);
+    fs::write(folder.path("plant.clp"), program.replace("Water it.", "Soak it.")).unwrap();
+    let said = folder.say(&["--resume"], &["dry", "(+ 40 2)"]);
+    assert_mentions(&said, "Do the leaves droop? yes (your earlier answer)");
+    assert_mentions(&said, "Advice: Soak it.");
+    assert_mentions(&folder.say(&["--resume"], &[]), "> (+ 40 2)\n42");
+}

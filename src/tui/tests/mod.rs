@@ -3,6 +3,7 @@
 mod consulting;
 
 use std::fs;
+use std::path::PathBuf;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::backend::TestBackend;
@@ -41,6 +42,10 @@ impl Scene {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("car.kb");
         fs::write(&path, knowledge).unwrap();
+        Self::at(path, folder, options, keys)
+    }
+
+    fn at(path: PathBuf, folder: TempDir, options: SessionOptions, keys: &str) -> Self {
         let options = SessionOptions { looks: Permission::Ask, has_person: true, ..options };
         let launcher = Launcher::new(options, Limits::default());
         let session = launcher.open(&Opening::Knowledge(Origin::File(path))).unwrap();
@@ -150,6 +155,15 @@ fn picker() -> Picker {
 #[test]
 fn why_on_a_large_screen() {
     insta::assert_snapshot!(Scene::after("no\ndim\nwhy\n").shown(120, 36));
+}
+
+#[test]
+fn a_program_asks_with_its_choices_and_its_reasons() {
+    // The path is on the screen, so it must be the same everywhere.
+    let (path, folder) = ("tests/knowledge/plant.clp".into(), tempfile::tempdir().unwrap());
+    let mut scene = Scene::at(path, folder, SessionOptions::default(), "");
+    scene.settle().press("yes\n");
+    insta::assert_snapshot!(scene.settle().shown(120, 36));
 }
 
 #[test]
