@@ -43,8 +43,20 @@ pub(super) fn language(id: FileId, file: &SourceFile, forms: &[Form]) -> Option<
                 {
                     Some("FuzzyCLIPS")
                 }
-                ("declare", [first, ..]) if first.head().is_some_and(|(name, _)| name == "CF") => {
+                ("declare", [first, ..])
+                    if first.head().is_some_and(|(name, _)| name.eq_ignore_ascii_case("cf")) =>
+                {
                     Some("FuzzyCLIPS")
+                }
+                ("new", [class, ..])
+                    if class.symbol().is_some_and(|name| name.as_str().starts_with("java")) =>
+                {
+                    Some("Jess")
+                }
+                ("call", [object, method, ..])
+                    if object.constant().is_none() && method.is("put") =>
+                {
+                    Some("Jess")
                 }
                 ("p", _) if !rest.iter().any(|part| part.is("-->")) => None,
                 // Elsewhere these may be the names of a program's own facts or functions.

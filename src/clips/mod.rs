@@ -105,7 +105,9 @@ pub(crate) fn load(file: SourceFile, overlay: &Overlay) -> Result<Arc<dyn Progra
             ["load", "load*", "batch", "batch*", "clear", "build"].contains(&word)
         })
     };
-    if !forms.iter().any(changes_constructs) {
+    let mut after_clearing =
+        forms.iter().skip_while(|form| form.head().is_some_and(|(word, _)| word == "clear"));
+    if !after_clearing.any(changes_constructs) {
         problems.append(&mut loaded.faults);
     }
     let stray = forms

@@ -51,12 +51,16 @@ impl<'a> Explainer<'a> {
     /// Source text, without its comments.
     fn text(&self, span: Span) -> String {
         let (text, mut kept, mut from) = (self.machine.files.sources.text(span), String::new(), 0);
+        // A condition's text may end with a test that stands inside an `or`.
+        let mut unclosed: usize = 0;
         each_token(text, |token, place| {
+            unclosed = (unclosed + usize::from(token == Token::Open))
+                .saturating_sub(usize::from(token == Token::Close));
             if token == Token::Comment {
                 kept.push_str(&text[std::mem::replace(&mut from, place.end)..place.start]);
             }
         });
-        on_one_line(&(kept + &text[from..]))
+        on_one_line(&(kept + &text[from..] + &" …)".repeat(unclosed)))
     }
 
     fn condition_text(&self, condition: &Condition) -> String {

@@ -136,10 +136,12 @@ impl Machine {
         machine
     }
 
-    /// Notes a fault, once for each place and message.
+    /// Notes a fault. A warning is given once for each place and message.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         const MAX_FAULTS: usize = 1_000;
-        if self.faults.len() < MAX_FAULTS && !self.faults.contains(&diagnostic) {
+        if self.faults.len() < MAX_FAULTS
+            && (diagnostic.is_error() || !self.faults.contains(&diagnostic))
+        {
             self.faults.push(diagnostic);
         }
     }
