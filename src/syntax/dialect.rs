@@ -29,7 +29,7 @@ impl Dialect {
     pub fn tokens(self, text: &str) -> Vec<Located<'_>> {
         match self {
             Self::Rules => lexer::tokens(text),
-            Self::Prolog => prolog::tokens(text),
+            Self::Prolog => prolog::tokens(text, prolog::Reading::Pure),
             Self::Dmn => dmn::tokens(text),
         }
     }

@@ -4,8 +4,13 @@
 member(X, [X|_]).
 member(X, [_|Rest]) :- member(X, Rest).
 
-memberchk(X, [First|_]) :- X == First.
-memberchk(X, [_|Rest]) :- memberchk(X, Rest).
+memberchk(X, [X|_]).
+memberchk(X, [First|Rest]) :- never_unify([X], [First]), memberchk(X, Rest).
+
+% These test terms that may hold variables, and bind none. As calls they run where they stand, while a
+% comparison would wait for the recursion after it.
+never_unify(X, Y) :- X \== Y.
+would_unify(X, Y) :- X == Y.
 
 append([], List, List).
 append([X|Rest], List, [X|Joined]) :- append(Rest, List, Joined).
@@ -43,8 +48,8 @@ put_among(X, List, [X|List]).
 put_among(X, [First|Rest], [First|Others]) :- put_among(X, Rest, Others).
 
 delete([], _, []).
-delete([First|Rest], X, Kept) :- \+ First \= X, delete(Rest, X, Kept).
-delete([First|Rest], X, [First|Kept]) :- First \= X, delete(Rest, X, Kept).
+delete([First|Rest], X, Kept) :- would_unify([First], [X]), delete(Rest, X, Kept).
+delete([First|Rest], X, [First|Kept]) :- never_unify([First], [X]), delete(Rest, X, Kept).
 
 subset([], _).
 subset([X|Rest], Set) :- is_among(X, Set), subset(Rest, Set).

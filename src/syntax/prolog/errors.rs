@@ -1,13 +1,13 @@
 //! Names the likely slip in a Prolog clause that does not parse.
 
-use super::FULL_STOP;
+use super::reader::{FULL_STOP, Fault, MAX_BRACKET_DEPTH};
 use crate::source::{Diagnostic, FileId, Span, excerpt};
-use crate::syntax::errors::{custom, fault};
-use crate::syntax::primitives::Failure;
 use crate::syntax::{Located, Token};
 
+pub(crate) const NO_DICTS: &str = "dicts are not supported";
+
 pub(super) fn explain(
-    failure: &Failure<'_>,
+    fault: Fault,
     file: FileId,
     text: &str,
     clause: &[Located<'_>],
@@ -17,11 +17,34 @@ pub(super) fn explain(
         let help = "close it on the same line; write a quote inside it twice: `'it''s'`";
         return Diagnostic::error(place(unclosed), "this quote is never closed", help);
     }
-    if let Some(diagnostic) = custom(failure, file) {
-        return diagnostic;
-    }
-    let (before, rest) = clause.split_at(fault(failure, clause));
-    let Some(found) = rest.first().filter(|entry| entry.0 != FULL_STOP) else {
+    let error =
+        |at: usize, message: &str, help| Diagnostic::error(place(&clause[at]), message, help);
+    let (before, rest) = match fault {
+        Fault::Unexpected(at) => clause.split_at(at.min(clause.len())),
+        Fault::Escape(at, escape) => {
+            return error(
+                at,
+                &format!("`\\{escape}` is not an escape"),
+                "write `\\\\` for a backslash",
+            );
+        }
+        Fault::PriorityClash(at) => {
+            return error(
+                at,
+                "the priorities of the operators clash",
+                "put brackets round one part",
+            );
+        }
+        Fault::Dict(at) => {
+            let help = "use a list of pairs, such as `[name-ann, age-7]`";
+            return error(at, NO_DICTS, help);
+        }
+        Fault::TooDeep(at) => {
+            let message = format!("brackets nest more than {MAX_BRACKET_DEPTH} deep");
+            return error(at, &message, "name the inner part with a rule of its own");
+        }
+    };
+    let Some(found) = rest.first().filter(|entry| entry.0 != FULL_STOP || rest.len() > 1) else {
         let span = clause.last().map_or(Span::new(file, 0..0), place);
         let help = unclosed_bracket(before).unwrap_or("something is missing before the end");
         return Diagnostic::error(span, "this ends too soon", help);
@@ -33,6 +56,7 @@ pub(super) fn explain(
             "a name starts with a small letter; a capital makes a variable"
         }
         Token::Sign("(") if !gap.contains('\n') => "leave no space between a name and its `(`",
+        Token::Sign(".") => "a full stop needs a space or a new line after it",
         Token::Sign("<=") => "write `=<`",
         Token::Sign("=" | "<>") if previous.is_some_and(|entry| entry.0 == Token::Sign("!")) => {
             "write `\\=`"

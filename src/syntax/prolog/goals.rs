@@ -81,6 +81,10 @@ pub(super) fn goal(term: &Expr) -> Read<Expr> {
         ("\\=", [left, right]) => {
             node(ExprKind::Not(relation(Relation::Is, left.clone(), right.clone()).into()))
         }
+        // Each `_` is a variable of its own, so nothing else is identical to it.
+        ("==" | "\\==", [_, _]) if !term.all(&|part| !matches!(part.kind, ExprKind::Anything)) => {
+            relation(Relation::Is, number((name != "==").into()), number(1))
+        }
         ("==" | "\\==", [left, right]) => {
             relation(Relation::Identical(name == "=="), left.clone(), right.clone())
         }

@@ -1,47 +1,49 @@
-//! Reads pure Prolog into the syntax tree of the rule language, with spans into the Prolog text.
+//! Reads Prolog. `reader.rs` makes terms of it for either reading; this file takes pure Prolog on to
+//! the syntax tree of the rule language, with spans into the Prolog text.
 
+mod bodies;
 mod errors;
 mod goals;
 mod lexer;
+mod operators;
+mod reader;
 mod terms;
 
-pub(super) use lexer::tokens;
+pub(crate) use errors::NO_DICTS;
+pub(crate) use lexer::{Numeral, SYMBOLS, tokens};
+pub(crate) use operators::{Fixity, MAX_PRIORITY, Operator, Operators, Reading};
+pub(crate) use reader::{Clauses, Node, NodeKind, read_term};
 
-use super::primitives::Parse;
+use std::sync::LazyLock;
+
 use super::tree::{Claim, Consequent, Expr, ExprKind, Rule, Spanned, Statement, StatementKind};
-use super::{Located, Token, refuse_depth};
 use crate::source::{Diagnostic, FileId, Span};
 use crate::term::{Number, Predicate, Symbol};
+use bodies::Rewriter;
 use goals::{Read, chain, goal, head, parts};
-use terms::{Fixity, Operators};
-
-const FULL_STOP: Token<'_> = Token::Sign(".");
 
 /// The statements of a file that parse, and an error for each clause that does not.
 pub(super) fn parse_file(file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
-    let mut tokens = tokens(text);
-    let mut diagnostics = Vec::from_iter(errors::unclosed_comment(file, text, &tokens));
-    tokens.retain(|(token, _)| *token != Token::Comment);
-    let mut program = Program::default();
-    let mut parser = terms::clause(file, text, &program.operators);
-    // A quote that is left open takes the full stop with it.
-    for clause in
-        tokens.split_inclusive(|token| token.0 == FULL_STOP || token.0 == Token::UnclosedText)
-    {
-        let extent = Span::new(file, clause[0].1.start..clause[clause.len() - 1].1.end);
-        let read = parse(&parser, file, text, clause).and_then(|term| program.add(&term, extent));
-        diagnostics.extend(read.err().or_else(|| errors::unfinished(file, clause)));
-        if std::mem::take(&mut program.has_new_operators) {
-            parser = terms::clause(file, text, &program.operators);
-        }
+    let clauses = Clauses::new(file, text, Reading::Pure);
+    let mut diagnostics = Vec::from_iter(clauses.unclosed_comment.clone());
+    let operators = Operators::new(Reading::Pure);
+    let defines_dif =
+        (0..clauses.count()).any(|index| text[clauses.extent(index)].starts_with("dif("));
+    let mut program = Program { statements: Vec::new(), operators, queries: 0, defines_dif };
+    for index in 0..clauses.count() {
+        let nodes = clauses.read(index, &program.operators);
+        let term = nodes.and_then(|nodes| terms::expression(file, nodes));
+        let read = term.and_then(|term| program.add(&term, Span::new(file, clauses.extent(index))));
+        diagnostics.extend(read.err().or_else(|| clauses.unfinished(index)));
     }
     (program.statements, diagnostics)
 }
 
 /// One term typed by itself, with or without a full stop.
 pub(crate) fn parse_term(text: &str) -> Read<Expr> {
-    let (file, tokens) = (FileId::default(), tokens(text));
-    parse(&terms::clause(file, text, &Operators::default()), file, text, &tokens)
+    static OPERATORS: LazyLock<Operators> = LazyLock::new(|| Operators::new(Reading::Pure));
+    let file = FileId::default();
+    terms::expression(file, read_term(file, text, &OPERATORS)?)
 }
 
 /// One statement typed by itself, such as `likes(puss, 'Old Tom')`.
@@ -49,26 +51,12 @@ pub(crate) fn parse_statement(text: &str) -> Read<Expr> {
     head(&parse_term(text)?)
 }
 
-fn parse<'src>(
-    parser: &Parse<'src, Expr>,
-    file: FileId,
-    text: &str,
-    clause: &'src [Located<'src>],
-) -> Read<Expr> {
-    refuse_depth(file, clause)?;
-    let tokens =
-        clause.split_last().filter(|entry| entry.0.0 == FULL_STOP).map_or(clause, |entry| entry.1);
-    let parsed = super::parse(parser, tokens);
-    parsed.map_err(|failures| errors::explain(&failures[0], file, text, clause))
-}
-
-#[derive(Default)]
 struct Program {
     statements: Vec<Statement>,
     operators: Operators,
-    has_new_operators: bool,
     /// How many queries have needed a rule of their own.
     queries: usize,
+    defines_dif: bool,
 }
 
 impl Program {
@@ -79,7 +67,11 @@ impl Program {
     fn add(&mut self, term: &Expr, span: Span) -> Read<()> {
         match parts(term) {
             Some((":-" | "?-", [directive])) => self.obey(directive, span)?,
-            Some((":-", [conclusion, body])) => self.add_rule(head(conclusion)?, goal(body)?, span),
+            Some((":-", [conclusion, body])) => {
+                let statement = head(conclusion)?;
+                let body = Rewriter::body(Some(conclusion), body, !self.defines_dif);
+                self.add_rule(statement, goal(&body)?, span);
+            }
             Some(("-->", [_, _])) => {
                 let help = "pass the words along: `s(In, Out) :- np(In, Mid), vp(Mid, Out).`";
                 return Err(Diagnostic::error(
@@ -132,7 +124,7 @@ impl Program {
             }
             (_, ExprKind::List(..)) => self.add_files(directive, span)?,
             (Some(("initialization", [query, ..])), _) => self.add_query(goal(query)?, span),
-            _ => self.add_query(goal(directive)?, span),
+            _ => self.add_query(goal(&Rewriter::body(None, directive, !self.defines_dif))?, span),
         }
         Ok(())
     }
@@ -193,27 +185,24 @@ impl Program {
         let ExprKind::Number(Number::Whole(priority @ 0..=1200)) = priority.kind else {
             return Err(refusal());
         };
-        let fixity = match parts(kind) {
-            Some(("fx" | "fy", [])) => Fixity::Prefix,
-            Some(("xfx" | "yfx", [])) => Fixity::Left,
-            Some(("xfy", [])) => Fixity::Right,
-            Some(("xf" | "yf", [])) => Fixity::Postfix,
-            _ => return Err(refusal()),
-        };
+        let Some((specifier, [])) = parts(kind) else { return Err(refusal()) };
+        let operator = Operator::new(priority as u16, specifier).ok_or_else(refusal)?;
         for name in items(names) {
             let ExprKind::Text(name) = name.kind else { return Err(refusal()) };
-            self.operators.declare(priority as u16, fixity, name);
+            self.operators.declare(name.as_str(), operator);
         }
-        self.has_new_operators = true;
         Ok(())
     }
 }
 
 /// The members of `[a, b]` or of `a, b`.
 fn items(term: &Expr) -> Vec<&Expr> {
+    // A table's modes, `as subsumptive`, change no answer.
+    let without_modes = |item| if let Some(("as", [item, _])) = parts(item) { item } else { item };
+    let term = without_modes(term);
     match &term.kind {
         ExprKind::List(items, None) => items.iter().collect(),
-        _ => chain(term, &[","]),
+        _ => chain(term, &[","]).into_iter().map(without_modes).collect(),
     }
 }
 
