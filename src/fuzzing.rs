@@ -39,9 +39,24 @@ pub fn rules(bytes: &[u8]) -> bool {
     consult(written("input.kb", bytes))
 }
 
-/// Prolog.
+/// Prolog, by both readings.
 pub fn prolog(bytes: &[u8]) -> bool {
-    consult(written("input.pl", bytes))
+    run_prolog(&Origin::File(written("input.pl", bytes)));
+    consult(place("input.pl"))
+}
+
+/// Runs the first goal that is offered, and explains each stop.
+fn run_prolog(origin: &Origin) -> Option<()> {
+    let limits = Limits { facts: 1000, goals: 500, work: 20_000, ..Limits::default() };
+    let program = crate::prolog::load(origin.open(&[]).ok()?, &[]).ok()?;
+    let mut machine = program.start(&program::Setup { limits, ..Default::default() }).ok()?;
+    for _ in 0..5 {
+        let stop = machine.run(&mut { Budget::UNLIMITED }, &[]);
+        let _shown = [machine.why(), machine.agenda(), machine.conflicts(), machine.how_printed(0)];
+        let Stop::Question(question) = stop else { break };
+        machine.answer(Some(question.choices.first().map_or("yes", String::as_str)));
+    }
+    Some(())
 }
 
 /// A CLIPS program, which is given a few answers and explained at each stop.

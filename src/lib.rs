@@ -40,6 +40,7 @@ mod explain;
 pub mod fuzzing;
 mod knowledge;
 mod program;
+mod prolog;
 mod prover;
 mod shell;
 mod source;

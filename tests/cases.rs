@@ -18,7 +18,7 @@ const PROGRAM: &str = "case.clp";
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Case {
-    /// The knowledge, unless `file` names some in `tests/knowledge`.
+    /// The knowledge, unless `file` names some in `tests/knowledge`. Prolog becomes `case.pl`.
     kb: String,
     /// A CLIPS program in its place. That, or a `file` of CLIPS, is named `case.clp`.
     clp: Option<String>,
@@ -71,7 +71,11 @@ impl Case {
         let read = |name| fs::read_to_string(tests_folder().join("knowledge").join(name)).unwrap();
         let is_program =
             self.clp.is_some() || self.file.as_ref().is_some_and(|name| name.ends_with(".clp"));
-        let main = if is_program { PROGRAM } else { KNOWLEDGE };
+        let main = match &self.file {
+            Some(name) if name.ends_with(".pl") => "case.pl",
+            _ if is_program => PROGRAM,
+            _ => KNOWLEDGE,
+        };
         let text = self.file.as_ref().map(read).or(self.clp.clone());
         fs::write(folder.join(main), text.as_ref().unwrap_or(&self.kb)).unwrap();
         for (name, text) in &self.files {

@@ -16,6 +16,7 @@ use crate::shell::languages::{LanguageFlags, not_for_programs};
 use crate::shell::look::{Permission, leave};
 use crate::shell::{Launcher, SessionOptions};
 use crate::source::{Span, closest, printable};
+use crate::syntax::prolog::Reading;
 use crate::term::Date;
 
 const EXAMPLES: &str = "\
@@ -115,7 +116,7 @@ pub(super) struct Run {
     /// A knowledge file, a program, or the name of a built-in base such as `car`
     pub file: PathBuf,
     /// Run a program with its own standard input and output, and nothing else
-    #[arg(long, conflicts_with_all = ["answer", "answers", "otherwise", "commands", "step", "facts", "json", "look"])]
+    #[arg(long, conflicts_with_all = ["answer", "answers", "otherwise", "commands", "step", "facts", "json", "look", "prolog"])]
     pub raw: bool,
     /// An answer as one would type it, used when its question comes up
     #[arg(long, value_name = "KEY=VALUE")]
@@ -297,7 +298,32 @@ pub(super) struct ControlFlags {
     #[arg(long, value_name = "DATE", value_parser = date)]
     today: Option<Date>,
     #[command(flatten)]
+    reading: ReadingFlag,
+    #[command(flatten)]
     limits: LimitFlags,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct ReadingFlag {
+    /// How to read a Prolog file [default: pure if it loads so, and otherwise standard]
+    #[arg(long, value_name = "READING")]
+    prolog: Option<PrologReading>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PrologReading {
+    Pure,
+    Standard,
+}
+
+impl ReadingFlag {
+    pub fn language_flags(&self, is_raw: bool) -> LanguageFlags {
+        let prolog = self.prolog.map(|reading| match reading {
+            PrologReading::Pure => Reading::Pure,
+            PrologReading::Standard => Reading::Standard,
+        });
+        LanguageFlags { is_raw, prolog }
+    }
 }
 
 #[derive(Args, Clone)]
@@ -340,7 +366,7 @@ impl ControlFlags {
             options,
             prepare: Box::new(move |knowledge| flags.setup(knowledge)),
             program_setup: self.program_setup(is_raw),
-            language_flags: LanguageFlags { is_raw },
+            language_flags: self.reading.language_flags(is_raw),
         }
     }
 

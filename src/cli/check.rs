@@ -7,6 +7,7 @@ use std::sync::Arc;
 use clap::Args;
 use serde::Serialize;
 
+use super::arguments::ReadingFlag;
 use super::{Exit, Failure, wants_colour, write_stderr};
 use crate::authoring::check::{self, Finding};
 use crate::knowledge::{self, LoadFailure, Origin};
@@ -28,6 +29,8 @@ pub(super) struct Check {
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: ReadingFlag,
 }
 
 #[derive(Default, Serialize)]
@@ -63,7 +66,8 @@ struct Place {
 pub(super) fn check(arguments: &Check) -> Result<Exit, Failure> {
     let mut all = Report::default();
     for file in &arguments.files {
-        let (report, diagnostics) = check_file(file, arguments.gaps);
+        let (report, diagnostics) =
+            check_file(file, arguments.gaps, arguments.reading.language_flags(false));
         if !arguments.json {
             write_stderr(&diagnostics);
             // A closed pipe must not turn a failed check into a pass.
@@ -86,9 +90,9 @@ pub(super) fn check(arguments: &Check) -> Result<Exit, Failure> {
 }
 
 /// The report on one file, and its diagnostics as a person reads them.
-fn check_file(file: &Path, gaps: bool) -> (Report, String) {
+fn check_file(file: &Path, gaps: bool, flags: LanguageFlags) -> (Report, String) {
     let origin = Origin::named(file);
-    let checked = match ProgramFile::at(&origin, LanguageFlags::default()) {
+    let checked = match ProgramFile::at(&origin, flags) {
         Some(file) => file.load().map(|program| {
             Report::of(
                 program.warnings().iter().cloned().map(Finding::from).collect(),

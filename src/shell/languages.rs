@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::clips;
 use crate::knowledge::{LoadFailure, Origin, Overlay};
 use crate::program::{Highlights, Program};
 use crate::source::SourceFile;
+use crate::syntax::prolog::Reading;
+use crate::{clips, prolog};
 
 type Loaded = Result<Arc<dyn Program>, LoadFailure>;
 
@@ -20,18 +21,30 @@ pub(crate) struct Language {
     pub highlight: fn(&[String], &str) -> Highlights,
 }
 
-pub(crate) static LANGUAGES: &[Language] = &[Language {
-    name: "CLIPS",
-    extensions: &["clp", "clips"],
-    claims: |file, _| clips::claims(file),
-    load: clips::load,
-    highlight: clips::highlight,
-}];
+pub(crate) static LANGUAGES: &[Language] = &[
+    Language {
+        name: "CLIPS",
+        extensions: &["clp", "clips"],
+        claims: |file, _| clips::claims(file),
+        load: clips::load,
+        highlight: clips::highlight,
+    },
+    Language {
+        name: "Prolog",
+        extensions: &["pl", "pro", "prolog"],
+        claims: |file, flags| {
+            prolog::claims(file, flags.prolog.or(flags.is_raw.then_some(Reading::Standard)))
+        },
+        load: prolog::load,
+        highlight: prolog::highlight,
+    },
+];
 
 /// What the command line says that may decide whether a file is a program or knowledge.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct LanguageFlags {
     pub is_raw: bool,
+    pub prolog: Option<Reading>,
 }
 
 /// A file that a language has claimed, and that is yet to be loaded.
@@ -73,8 +86,9 @@ impl ProgramFile {
 
 /// Fails if `origin` is a program, for the callers that can use only knowledge.
 pub(crate) fn refuse_program(origin: &Origin) -> Result<(), LoadFailure> {
-    let Some(ProgramFile { language, file }) = ProgramFile::at(origin, LanguageFlags::default())
-    else {
+    // The pure reading's own errors say what keeps a Prolog file from being knowledge.
+    let flags = LanguageFlags { prolog: Some(Reading::Pure), ..LanguageFlags::default() };
+    let Some(ProgramFile { language, file }) = ProgramFile::at(origin, flags) else {
         return Ok(());
     };
     let (name, quoted) = (&file.name, shell_words::quote(&file.name));

@@ -23,6 +23,7 @@ use crate::engine::{Limits, Stop};
 use crate::explain::{self, Explanation, Mark, Row, Target};
 use crate::knowledge::{LoadFailure, Origin, RuleId};
 use crate::source::{Diagnostic, Sources, Span, count};
+use crate::syntax::Dialect;
 
 impl SessionView for Session {
     fn origin(&self) -> &Origin {
@@ -56,7 +57,7 @@ impl SessionView for Session {
                 Stop::Limit(_) => ("limit", Tone::Bad),
             },
             answered: self.consultation.asked().count(),
-            mode: self.engine().strategy().name().to_owned(),
+            mode: self.mode(),
             is_saved: self.saver.as_ref().map(|saver| !saver.is_failing()),
         }
     }
@@ -353,6 +354,12 @@ impl SessionView for Session {
 }
 
 impl Session {
+    /// The strategy; or for a Prolog file, which has no productions, its reading.
+    fn mode(&self) -> String {
+        let is_prolog = Dialect::of(self.knowledge().file_name()) == Dialect::Prolog;
+        if is_prolog { "Prolog · pure" } else { self.engine().strategy().name() }.to_owned()
+    }
+
     /// Whether the engine, a look, a proof or a slow command is running.
     fn is_at_work(&self) -> bool {
         self.is_busy() || self.background_command().is_some() || self.proof_progress().is_some()

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::syntax::{Dialect, LINKS, STATEMENT_KEYWORDS, Token, tokens};
+use crate::prolog;
+use crate::syntax::{LINKS, STATEMENT_KEYWORDS, Token, tokens};
 use crate::tui::theme::Role;
 
 /// The grammar's words that neither open a statement nor link two lines.
@@ -21,23 +22,8 @@ pub(super) fn highlight(line: &str) -> Vec<(Range<usize>, Role)> {
 
 /// As [`highlight`], for a line of Prolog, which the lines `above` may have left inside a comment.
 pub(super) fn highlight_prolog(above: &[String], line: &str) -> Vec<(Range<usize>, Role)> {
-    const LONGEST_COMMENT: usize = 500;
-    let opens = |line: &String| {
-        let (open, close) = (line.rfind("/*"), line.rfind("*/"));
-        open.or(close).map(|_| open > close && open.is_some_and(|at| !line[..at].contains('%')))
-    };
-    let is_inside = above.iter().rev().take(LONGEST_COMMENT).find_map(opens) == Some(true);
-    let opening = if is_inside { "/* " } else { "" };
-    let role = |token| match token {
-        Token::Sign(":-" | "?-" | "\\+" | ";" | "->") | Token::Word("is") => Some(Role::Keyword),
-        Token::Word(_) => token.is_variable().then_some(Role::Variable),
-        _ => role(token, false),
-    };
-    let text = format!("{opening}{line}");
-    let roles = Dialect::Prolog.tokens(&text).into_iter().filter_map(|(token, span)| {
-        Some((span.start.saturating_sub(opening.len())..span.end - opening.len(), role(token)?))
-    });
-    roles.collect()
+    let pieces = prolog::highlight(above, line).into_iter();
+    pieces.map(|(bytes, highlight)| (bytes, highlight.into())).collect()
 }
 
 fn role(token: Token<'_>, opens_line: bool) -> Option<Role> {
