@@ -325,17 +325,6 @@ impl Compiler<'_> {
         heads.into()
     }
 
-    /// Whether a clause of a loop calls an aggregate, a question or a helper, and not just rules.
-    fn makes_other_calls(&self, clause: &Clause, info: &ClauseInfo) -> bool {
-        let mut calls = clause.steps.iter().zip(&info.steps).filter(|(_, info)| info.is_call());
-        calls.any(|(step, _)| match &step.kind {
-            StepKind::Match(pattern) => {
-                self.knowledge.helpers.contains_key(&pattern.name) || self.asked(pattern).is_some()
-            }
-            _ => true,
-        })
-    }
-
     fn unstored(&self, clause: &Clause, rule: &Rule, info: &ClauseInfo) -> Unstored {
         let is_weighed = |head: &Head| {
             self.memory[head.table].schema.is_weighed || !head.certainty.is_positive()
@@ -347,18 +336,15 @@ impl Compiler<'_> {
             || self.branches_in(clause, &info.steps).any(is_opaque);
         let is_certain =
             clause.conclusions.iter().all(|conclusion| conclusion.certainty == Certainty::TRUE);
+        // Calls fix the order of a join, so finding one match again could take a whole table's scan.
+        let is_cheap_to_find =
+            clause.direction == Direction::Forward && !info.has_calls && !info.may_stand_in;
         match rule.kind {
             _ if must_store => Unstored::None,
             RuleKind::Production(_) | RuleKind::Constraint(_) if !clause.is_branch => {
                 Unstored::None
             }
-            _ if clause.in_loop
-                && !clause.is_branch
-                && !info.may_stand_in
-                && !self.makes_other_calls(clause, info) =>
-            {
-                Unstored::All
-            }
+            _ if clause.in_loop && !clause.is_branch && is_cheap_to_find => Unstored::All,
             _ if is_certain => Unstored::Certain,
             _ => Unstored::None,
         }
