@@ -353,3 +353,17 @@ fn a_program_is_resumed_with_its_answers_even_after_an_edit() {
     assert_mentions(&said, "Advice: Soak it.");
     assert_mentions(&folder.say(&["--resume"], &[]), "> (+ 40 2)\n42");
 }
+
+#[test]
+fn a_prolog_program_is_resumed_with_its_goal_and_answers_even_after_an_edit() {
+    let (folder, program) = (Folder::new(), include_str!("knowledge/animals.pl"));
+    fs::write(folder.path("animals.pl"), program).unwrap();
+    folder.say(&["animals.pl", "--plain", "--goal", "go"], &["yes", "no"]);
+    fs::write(folder.path("animals.pl"), program.replace("It is a", "It must be a")).unwrap();
+    let said = folder.say(&["--resume"], &["no", "yes", "export report.md"]);
+    assert_mentions(&said, "Does it have spots? no (your earlier answer)");
+    assert_mentions(&said, "It must be a zebra");
+    let report = fs::read_to_string(folder.path("report.md")).unwrap();
+    assert_mentions(&report, "| Does it have stripes? | yes |");
+    assert_mentions(&report, "animal(zebra) — by the rule at animals.pl:4");
+}
