@@ -77,6 +77,8 @@ pub(super) enum Command {
     New(New),
     /// Look for errors and slips in knowledge files
     Check(super::check::Check),
+    /// Show answers for which two versions of some knowledge conclude differently
+    Diff(super::diff::Diff),
     /// Print a knowledge base learnt from a table of solved cases
     Learn(Learn),
     /// List the knowledge that has leave to run its commands, or take that back
@@ -157,7 +159,7 @@ pub(super) struct Prove {
     pub time: Option<Duration>,
 }
 
-fn date(text: &str) -> Result<Date, DateError> {
+pub(super) fn date(text: &str) -> Result<Date, DateError> {
     WrittenDate::read_answer(text)?.settled(None, text)
 }
 

@@ -7,8 +7,8 @@ use std::path::Path;
 use super::arguments::{Batch, otherwise};
 use super::{Exit, Failure, load, warn_of_guessed_encoding, write_stderr};
 use crate::consultation::Consultation;
-use crate::knowledge::Origin;
 use crate::knowledge::cases::{Cases, NO_HEADER};
+use crate::knowledge::{KnowledgeBase, Origin};
 use crate::shell::batch::{self, Options, Progress};
 use crate::source::{Sheet, TextStream, printable};
 
@@ -25,14 +25,7 @@ pub(super) fn batch(arguments: &Batch) -> Result<Exit, Failure> {
         return Ok(Exit::Done);
     }
     let Input { name, text, length } = open_cases(&arguments.cases)?;
-    let cases = Cases::open(&knowledge, text, &arguments.columns).map_err(|cause| {
-        let lacks_header = cause.kind() == io::ErrorKind::NotFound && arguments.columns.is_empty();
-        let help = if lacks_header { format!("; {NO_HEADER}") } else { String::new() };
-        format!("cannot read {name}: {cause}{help}")
-    })?;
-    for warning in cases.columns.near_misses(&knowledge) {
-        write_stderr(&format!("warning: {}\n", printable(&warning)));
-    }
+    let cases = read_cases(&knowledge, &name, text, &arguments.columns)?;
     // What follows from the knowledge alone is worked out once for all the rows.
     let mut start = Consultation::new(knowledge.clone(), arguments.control.setup(&knowledge)?);
     start.settle();
@@ -47,6 +40,24 @@ pub(super) fn batch(arguments: &Batch) -> Result<Exit, Failure> {
         Progress::new(length, io::stdout().is_terminal())
     };
     Ok(batch::run(&start, cases, options, &progress, &mut io::stdout().lock(), bad_row)?.into())
+}
+
+/// Matches the columns of the cases called `name` to the questions, and warns of near misses.
+pub(super) fn read_cases(
+    knowledge: &KnowledgeBase,
+    name: &str,
+    text: impl BufRead + Send + 'static,
+    columns: &[String],
+) -> Result<Cases, Failure> {
+    let cases = Cases::open(knowledge, text, columns).map_err(|cause| {
+        let lacks_header = cause.kind() == io::ErrorKind::NotFound && columns.is_empty();
+        let help = if lacks_header { format!("; {NO_HEADER}") } else { String::new() };
+        format!("cannot read {name}: {cause}{help}")
+    })?;
+    for warning in cases.columns.near_misses(knowledge) {
+        write_stderr(&format!("warning: {}\n", printable(&warning)));
+    }
+    Ok(cases)
 }
 
 pub(super) struct Input<R> {

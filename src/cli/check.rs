@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use super::arguments::ReadingFlag;
 use super::{Exit, Failure, wants_colour, write_stderr};
-use crate::authoring::check::{self, Finding};
+use crate::authoring::check::{self, Coverage, Finding, Verdict};
+use crate::authoring::{Answers, InexactRule};
 use crate::knowledge::{self, LoadFailure, Origin};
 use crate::shell::languages::{LanguageFlags, ProgramFile};
 use crate::source::{self, Diagnostic, Sources, count, printable};
@@ -23,7 +24,7 @@ pub(super) struct Check {
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     strict: bool,
-    /// Also look for answers from which no goal is concluded
+    /// Also find answers from which no goal is concluded, or prove that there are none
     #[arg(long)]
     gaps: bool,
     /// Print the result as one JSON object
@@ -40,6 +41,15 @@ struct Report {
     problems: Vec<Problem>,
     /// The searches that were cut short.
     notes: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    coverage: Vec<FileCoverage>,
+}
+
+#[derive(Serialize)]
+struct FileCoverage {
+    file: String,
+    #[serde(flatten)]
+    coverage: Coverage,
 }
 
 #[derive(Default, Serialize)]
@@ -51,8 +61,8 @@ struct Problem {
     name: Option<&'static str>,
     message: String,
     help: String,
-    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
-    answers: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "super::diff::as_object")]
+    answers: Answers,
 }
 
 #[derive(Serialize)]
@@ -76,6 +86,7 @@ pub(super) fn check(arguments: &Check) -> Result<Exit, Failure> {
         all.errors += report.errors;
         all.warnings += report.warnings;
         all.problems.extend(report.problems);
+        all.coverage.extend(report.coverage);
         all.notes.extend(report.notes.iter().map(|note| format!("{}: {note}", file.display())));
     }
     if arguments.json {
@@ -102,7 +113,10 @@ fn check_file(file: &Path, gaps: bool, flags: LanguageFlags) -> (Report, String)
         None => knowledge::load(&origin).map(Arc::new).map(|knowledge| {
             let review = check::in_full(&knowledge, gaps);
             let (report, text) = Report::of(review.findings, &knowledge.sources);
-            (Report { notes: review.notes, ..report }, text)
+            let coverage = review
+                .coverage
+                .map(|coverage| FileCoverage { file: file.display().to_string(), coverage });
+            (Report { notes: review.notes, coverage: Vec::from_iter(coverage), ..report }, text)
         }),
     };
     match checked {
@@ -128,7 +142,7 @@ impl Report {
             errors,
             warnings: diagnostics.len() - errors,
             problems: findings.into_iter().map(|finding| Problem::of(finding, sources)).collect(),
-            notes: Vec::new(),
+            ..Self::default()
         };
         (report, source::render(&diagnostics, sources, wants_colour()))
     }
@@ -141,15 +155,45 @@ impl Report {
             (errors, more) => format!("{}, {}", count(errors, "error"), count(more, "warning")),
         };
         let notes: String = self.notes.iter().map(|note| format!("  {note}\n")).collect();
-        format!("{}: {verdict}\n{notes}", file.display())
+        let coverage: String = self.coverage.iter().map(|file| verdicts(&file.coverage)).collect();
+        format!("{}: {verdict}\n{coverage}{notes}", file.display())
     }
+}
+
+/// What is proved and what is not. What was found has its own warning.
+fn verdicts(coverage: &Coverage) -> String {
+    let gaps = match coverage.gaps {
+        None => "  There is no goal, so there can be no gap.\n",
+        Some(Verdict::Absent) => {
+            "  There are no gaps: a goal is concluded whenever the questions are answered.\n"
+        }
+        Some(Verdict::Undecided) => "  No gap was found, but there may be one.\n",
+        Some(Verdict::Found) => "",
+    };
+    let clashes = match coverage.clashes {
+        Verdict::Absent => "  There are no clashes.\n",
+        Verdict::Undecided => "  No clash was found, but there may be one.\n",
+        Verdict::Found => "",
+    };
+    format!("{gaps}{clashes}{}", inexact_rules(&coverage.inexact, "  "))
+}
+
+/// The first few rules that could not be treated exactly, a line each under a heading.
+pub(super) fn inexact_rules(rules: &[InexactRule], indent: &str) -> String {
+    const MAX_NAMED: usize = 12;
+    let mut lines: Vec<String> =
+        rules.iter().take(MAX_NAMED).map(|rule| format!("  {rule}")).collect();
+    lines.extend(
+        (rules.len() > MAX_NAMED)
+            .then(|| format!("  and {} more, which `--json` lists", rules.len() - MAX_NAMED)),
+    );
+    let heading = rules.first().map(|_| "These could not be treated exactly:".to_owned());
+    heading.into_iter().chain(lines).map(|line| format!("{indent}{line}\n")).collect()
 }
 
 impl Problem {
     fn of(Finding { diagnostic, answers }: Finding, sources: &Sources) -> Self {
         let (span, file) = (diagnostic.span, &sources[diagnostic.span.file]);
-        let answers =
-            answers.iter().map(|(key, answer)| (key.to_string(), answer.to_string().into()));
         Self {
             file: file.name.clone(),
             place: Some(Place {
@@ -162,7 +206,7 @@ impl Problem {
             name: diagnostic.name,
             message: diagnostic.message,
             help: diagnostic.help,
-            answers: answers.collect(),
+            answers,
         }
     }
 }

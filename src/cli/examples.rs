@@ -32,6 +32,13 @@ Examples:
   wherefore check pump.kb --gaps
   wherefore check pump.kb valve.kb --strict --json";
 
+pub(super) const DIFF: &str = "\
+Examples:
+  wherefore diff old/pump.kb pump.kb
+  wherefore diff old/pump.kb pump.kb --cases cases.csv
+
+Exit status: 0 no difference, 1 a difference, 4 none found but not proved.";
+
 pub(super) const LEARN: &str = "\
 Examples:
   wherefore learn cases.csv --target fault --ignore date > pump.kb
@@ -55,7 +62,7 @@ fn every_subcommand_has_examples_that_it_accepts() {
     for command in program.get_subcommands() {
         let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         assert!(help.lines().count() > 1, "`{command}` has no examples");
-        for example in help.lines().skip(1) {
+        for example in help.lines().skip(1).take_while(|line| !line.is_empty()) {
             let words = shell_words::split(example.split(['<', '>']).next().unwrap()).unwrap();
             let matches = program.clone().try_get_matches_from(words).expect(example);
             assert_eq!(matches.subcommand_name(), Some(command.get_name()));

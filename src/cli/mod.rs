@@ -6,6 +6,7 @@ mod batch;
 mod check;
 mod completions;
 mod consult;
+mod diff;
 mod examples;
 mod learn;
 mod leave;
@@ -74,6 +75,7 @@ pub fn main() -> ExitCode {
         None => consult::consult(&arguments.consult),
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Check(arguments)) => check::check(&arguments),
+        Some(Command::Diff(arguments)) => diff::diff(&arguments),
         Some(Command::Batch(arguments)) => batch::batch(&arguments),
         Some(Command::Test(arguments)) => test::test(&arguments),
         Some(Command::Prove(arguments)) => prove::prove(&arguments),

@@ -48,6 +48,11 @@ impl Certainty {
         Self(self.0.abs())
     }
 
+    /// The order for sorting.
+    pub fn total_cmp(self, other: Self) -> std::cmp::Ordering {
+        (self.0 + 0.0).total_cmp(&(other.0 + 0.0))
+    }
+
     pub fn min(self, other: Self) -> Self {
         if other < self { other } else { self }
     }

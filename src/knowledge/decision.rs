@@ -11,7 +11,8 @@
 
 use std::ops::Range;
 
-use super::{KnowledgeBase, Provenance, Rule, RuleId};
+use super::{KnowledgeBase, Provenance, Rule, RuleId, Step};
+use crate::source::Span;
 use crate::syntax::dmn::Feel;
 use crate::term::{Atom, Symbol, Term, Variable};
 
@@ -19,6 +20,9 @@ pub(crate) struct Decision {
     /// The decision's first key, as the author wrote it.
     pub name: String,
     pub notation: Notation,
+    /// Where it is declared, which for a table in a file of its own is where that file is named.
+    pub span: Span,
+    pub overlap: Overlap,
     /// How many variables the keys have. They are numbered first in each line's rule.
     pub key_variables: u32,
     pub lines: Vec<Line>,
@@ -30,6 +34,16 @@ pub(crate) enum Notation {
     Table,
     /// In DMN a line that is unknown does not apply, so the next is tried.
     Dmn,
+}
+
+/// Whether two lines may apply at once, by the hit policy of a DMN table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Overlap {
+    Allowed,
+    /// `ANY`
+    IfTheyAgree,
+    /// `UNIQUE`
+    Forbidden,
 }
 
 pub(crate) struct Line {
@@ -49,6 +63,13 @@ pub(crate) struct Wording {
     pub attributes: Vec<(Range<usize>, Feel)>,
     /// The conditions in words. Empty for a line in the rule language, which is shown as any rule is.
     pub conditions: Vec<String>,
+}
+
+impl Line {
+    /// Whether a step of the line's clause tests one of its own conditions.
+    pub fn is_own(&self, step: &Step) -> bool {
+        step.condition.is_some_and(|number| number >= u32::from(self.is_guarded))
+    }
 }
 
 impl Decision {

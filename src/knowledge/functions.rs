@@ -199,6 +199,20 @@ impl Function {
         Term::whole(holds.into())
     }
 
+    /// A text that only the same function has, even in another load of the knowledge.
+    pub fn identity(&self) -> String {
+        match self {
+            Self::Named(builtin) => builtin.name.to_owned(),
+            Self::NamedOrTerm(builtin) => format!("{} or term", builtin.name),
+            Self::Shift(period) => format!("{period:?}"),
+            Self::Test(test) => format!("{test:?}"),
+            Self::Prolog(function) => format!("{function:?}"),
+            Self::Feel(program) => program.identity(),
+            Self::Respell(respelling) => format!("{respelling:p}"),
+            Self::Copies(repeated) => format!("{repeated:p}"),
+        }
+    }
+
     pub(super) fn apply(&self, arguments: &[Term]) -> Result<Term, Fault> {
         if arguments.iter().any(|argument| argument.has_wild()) {
             return Ok(Term::WILD);

@@ -22,10 +22,12 @@ pub(crate) enum Lint {
     Needless,
     Clash,
     Gap,
+    Overlap,
+    Hole,
 }
 
 impl Lint {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 15] = [
         Self::Undefined,
         Self::Arity,
         Self::LoneVariable,
@@ -39,6 +41,8 @@ impl Lint {
         Self::Needless,
         Self::Clash,
         Self::Gap,
+        Self::Overlap,
+        Self::Hole,
     ];
 
     /// The name of this kind of warning. Users' files and scripts depend on these names.
@@ -57,6 +61,8 @@ impl Lint {
             Self::Needless => "needless",
             Self::Clash => "clash",
             Self::Gap => "gap",
+            Self::Overlap => "overlap",
+            Self::Hole => "hole",
         }
     }
 

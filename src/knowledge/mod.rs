@@ -51,10 +51,10 @@ pub(crate) use answer::{Answer, AnswerSource, folded, means_unknown};
 pub(crate) use arithmetic::operate;
 pub(crate) use cases::{PastCases, QuestionOrder};
 pub(crate) use certainty::Certainty;
-pub(crate) use decision::{Decision, Line, Notation, Wording};
+pub(crate) use decision::{Decision, Line, Notation, Overlap, Wording};
 pub(crate) use fault::Fault;
-pub(crate) use formula::{Formula, Values, extreme, number};
-pub(crate) use functions::{Builtin, Function};
+pub(crate) use formula::{Formula, Values, extreme, number, order};
+pub(crate) use functions::{Builtin, Function, Sort};
 pub(crate) use lint::{Allowances, Lint};
 pub(crate) use load::{LoadFailure, Origin, Overlay, load, load_for_editing, load_with, reload};
 pub(crate) use look::{CommandLine, Look, Unfilled};
@@ -218,6 +218,13 @@ impl KnowledgeBase {
     /// Whether `span` is in the rule language, and not in a table, a model or a Prolog file.
     fn is_rule_language(&self, span: Span) -> bool {
         self.dialect(span) == Dialect::Rules && !self.tables.contains(&span.file)
+    }
+
+    /// Whether the two were loaded from the same text, but for layout and comments.
+    pub fn is_written_as(&self, other: &Self) -> bool {
+        let mut pairs = self.sources.iter().zip(other.sources.iter());
+        self.sources.iter().count() == other.sources.iter().count()
+            && pairs.all(|((_, own), (_, theirs))| own.text == theirs.text)
     }
 
     pub fn is_prolog(&self, span: Span) -> bool {

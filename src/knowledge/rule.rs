@@ -355,16 +355,7 @@ impl Step {
                 &[Term::variable(aggregate.result)],
             ]
             .concat(),
-            StepKind::Test(Test::Compute(formula, result)) => {
-                [formula.terms(), vec![*result]].concat()
-            }
-            StepKind::Test(Test::Compare(_, left, right)) => [left.terms(), right.terms()].concat(),
-            StepKind::Test(
-                Test::Unify(left, right)
-                | Test::Differ(left, right)
-                | Test::Member(left, right)
-                | Test::NotMember(left, right),
-            ) => vec![*left, *right],
+            StepKind::Test(test) => test.terms(),
         })
     }
 
@@ -374,6 +365,20 @@ impl Step {
             StepKind::Match(pattern) | StepKind::Absent(_, pattern) => Some(pattern),
             StepKind::Aggregate(aggregate) => Some(&aggregate.subject),
             StepKind::Test(_) => None,
+        }
+    }
+}
+
+impl Test {
+    /// Every term that it reads or binds.
+    pub fn terms(&self) -> Vec<Term> {
+        match self {
+            Self::Compute(formula, result) => [formula.terms(), vec![*result]].concat(),
+            Self::Compare(_, left, right) => [left.terms(), right.terms()].concat(),
+            Self::Unify(left, right)
+            | Self::Differ(left, right)
+            | Self::Member(left, right)
+            | Self::NotMember(left, right) => vec![*left, *right],
         }
     }
 }

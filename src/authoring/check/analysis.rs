@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engine::{Budget, Engine, Limits, Opening, Stop};
 use crate::knowledge::{
-    Action, Certainty, Clause, Fact, Formula, KnowledgeBase, Provenance, Question, QuestionId,
-    Rule, RuleId, RuleKind, Step, Template,
+    Action, Certainty, Clause, Fact, Formula, KnowledgeBase, Notation, Provenance, Question,
+    QuestionId, QuestionKind, Rule, RuleId, RuleKind, Step, Template,
 };
 use crate::source::Span;
 use crate::term::{Atom, Date, PatternIndex, Predicate};
-
-use super::Fuel;
 
 pub(super) struct Analysis<'a> {
     pub knowledge: &'a Arc<KnowledgeBase>,
@@ -137,30 +134,29 @@ impl<'a> Analysis<'a> {
         self.knowledge[id].name.map_or("this rule".to_owned(), |name| format!("rule {name}"))
     }
 
-    /// An engine at the start of a consultation.
-    pub fn engine(&self, fuel: &mut Fuel) -> Engine {
-        let knowledge = self.knowledge;
-        fuel.spend(ENGINE_STEP * (knowledge.clauses.len() + knowledge.facts.len()));
-        Engine::new(
-            knowledge.clone(),
-            Opening::unattended(knowledge, &[], self.today.as_slice(), Limits::default()),
-        )
+    /// Where to point for a rule: at `part` of it if given. A row of a table has no room for a
+    /// comment that allows a warning, so its `decide` stands in.
+    pub fn place_of(&self, id: RuleId, part: Option<Span>) -> Span {
+        match self.knowledge.line_of(&self.knowledge[id]) {
+            Some((decision, _)) if decision.notation == Notation::Table => decision.span,
+            _ => self.first_line(part.unwrap_or(self.knowledge[id].span)),
+        }
     }
 
-    /// Runs `engine` until it stops. If the fuel runs out first, it is paused.
-    pub fn run(&self, engine: &mut Engine, fuel: &mut Fuel) -> Stop {
-        let steps = (fuel.0 / ENGINE_STEP) as u64;
-        let mut budget = Budget { firings: steps, work: steps };
-        let stop = engine.run(&mut budget);
-        let done = (steps - budget.firings) + (steps - budget.work);
-        // The search for a question is outside the budget, and may look at every rule.
-        fuel.spend(ENGINE_STEP * (done as usize + 1) + self.knowledge.clauses.len());
-        stop
+    /// Whether it has what could clash, overlap or leave a hole.
+    pub fn has_alternatives(&self) -> bool {
+        let knowledge = self.knowledge;
+        let has_order = |question: &Question| {
+            matches!(question.kind, QuestionKind::Number { .. } | QuestionKind::Date { .. })
+        };
+        !knowledge.decisions.is_empty()
+            || knowledge
+                .singles
+                .iter()
+                .any(|(single, ())| knowledge.conclusions.has(single.predicate()))
+            || knowledge.vocabulary.questions().iter().any(has_order)
     }
 }
-
-/// What one update of the engine's network costs in [`Fuel`].
-pub(super) const ENGINE_STEP: usize = 12;
 
 pub(super) fn actions(rule: &Rule) -> &[Action] {
     if let RuleKind::Production(actions) = &rule.kind { actions } else { &[] }

@@ -1,289 +1,178 @@
 //! Rules that can give a `single` attribute two certain values.
-//!
-//! The solver proposes answers that would fire both rules, and the engine is the judge: only a
-//! contradiction that it really reaches is reported.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::analysis::Analysis;
-use super::requirement::{Literal, Requirement, Subject, Value, ValueTest};
-use super::solver::{Solver, Treatment};
-use super::translate::{Translator, Wanted};
-use super::{Answers, Finding, Fuel, gaps, typed};
-use crate::engine::{BeliefId, Contradiction, Engine, Ground, Stop};
+use super::examples::{Examples, Run};
+use super::{Finding, Verdict};
+use crate::authoring::encoding::{Literal, Outcome, for_engine};
+use crate::authoring::fuel::Fuel;
+use crate::engine::{BeliefId, Contradiction, Ground};
 use crate::explain::words;
-use crate::knowledge::{
-    Answer, Certainty, Clause, ClauseId, Lint, Provenance, QuestionKind, RuleId, StepKind,
-};
-use crate::term::{Atom, Bindings};
+use crate::knowledge::{Certainty, DecisionId, KnowledgeBase, Lint, Provenance, RuleId};
+use crate::term::Atom;
 
-const FUEL_FOR_A_PROPOSAL: usize = 20_000;
-const MAX_PROPOSALS: usize = 4;
-/// How many questions that the solver did not foresee a trial will answer.
-const MAX_GUESSES: usize = 6;
-
-/// A rule that concludes a value with certainty.
-struct Contender<'a> {
+/// A value that a rule can make certain. Rules that give the same value are merged into the first.
+struct Claim {
     rule: RuleId,
-    statement: &'a Atom,
-    attribute: Atom,
-    requirement: Requirement,
+    statement: Atom,
+    is_made: Literal,
 }
 
-struct Search<'a> {
-    analysis: &'a Analysis<'a>,
-    /// What it takes for the rules to make a statement true, or to leave it false.
-    supports: FxHashMap<(Atom, bool), Requirement>,
-    tried: FxHashSet<String>,
-    /// The clashes found, each keyed by the later of its two rules.
-    found: BTreeMap<RuleId, Finding>,
-}
-
-pub(super) fn find(analysis: &Analysis<'_>, fuel: &mut Fuel) -> Vec<Finding> {
-    let (supports, tried, found) = Default::default();
-    let mut search = Search { analysis, supports, tried, found };
-    let mut seen = FxHashSet::default();
-    for (single, ()) in analysis.knowledge.singles.iter().filter(|entry| seen.insert(&entry.0)) {
-        let contenders = contenders(analysis, single, fuel);
-        // Adjacent rules are paired first, so that every rule is tried before the fuel is spent.
-        let distances = 1..contenders.len();
-        for (one, other) in
-            distances.flat_map(|distance| contenders.iter().zip(&contenders[distance..]))
-        {
-            if !fuel.spend(1) {
-                break;
-            }
-            let is_same = one.statement.is_ground() && one.statement == other.statement;
-            let decision =
-                |contender: &Contender<'_>| match analysis.knowledge[contender.rule].provenance {
-                    Provenance::Line { decision, .. } => Some(decision),
-                    _ => None,
-                };
-            if !is_same
-                && decision(one).is_none_or(|own| decision(other) != Some(own))
-                && !search.found.contains_key(&other.rule)
-                && one.attribute.unifies_with(&other.attribute)
-            {
-                search.try_pair(one, other, fuel);
-            }
-        }
-    }
-    search.found.into_values().collect()
-}
-
-fn contenders<'a>(
-    analysis: &'a Analysis<'a>,
-    single: &Atom,
+/// Adds the clashes to `findings`, each for the later of its two rules.
+pub(super) fn find(
+    examples: &mut Examples<'_>,
+    findings: &mut Vec<Finding>,
     fuel: &mut Fuel,
-) -> Vec<Contender<'a>> {
-    let knowledge = analysis.knowledge;
-    let contender = |(statement, (id, place)): &'a (Atom, (ClauseId, usize))| {
-        let clause = &knowledge[*id];
-        let is_certain = clause.conclusions[*place].certainty == Certainty::TRUE;
-        let attribute = statement
-            .split_value()
-            .filter(|_| is_certain && knowledge.rule_of(*id).is_deduction())?
-            .0;
-        let instance = match attribute.is_ground() {
-            true => statement.clone(),
-            false => example(analysis, clause, statement, fuel),
+) -> Verdict {
+    let (analysis, mut found, mut verdict) = (examples.analysis, BTreeMap::new(), Verdict::Absent);
+    let targets = targets(examples, fuel);
+    // One question to the solver clears knowledge that has no clash.
+    let any = examples.encoder.circuit().or(targets.iter().map(|target| target.is_made));
+    let is_clear =
+        examples.encoder.circuit().refutes(&[any, !examples.constraints.is_ruled_out.surely], fuel);
+    for Claim { rule, statement, is_made } in targets.into_iter().filter(|_| !is_clear) {
+        let Some((attribute, _)) =
+            statement.split_value().filter(|_| !found.contains_key(&rule) && !fuel.is_spent())
+        else {
+            continue;
         };
-        let requirement =
-            Translator::concluding(analysis, statement, &instance).clause(clause, Wanted::True);
-        Some(Contender { rule: clause.rule, statement, attribute, requirement })
+        let outcome = examples.find(
+            is_made,
+            &for_engine(&attribute).with_any_value(),
+            true,
+            fuel,
+            |_, run| {
+                for (rule, finding) in shown_by(analysis, run) {
+                    found.entry(rule).or_insert(finding);
+                }
+                found.contains_key(&rule).then_some(())
+            },
+        );
+        if matches!(outcome, Outcome::Undecided) {
+            verdict = Verdict::Undecided;
+        }
+    }
+    let verdict = match verdict {
+        _ if !found.is_empty() => Verdict::Found,
+        _ if fuel.is_spent() || examples.encoder.has_given_up_on(&analysis.knowledge.singles) => {
+            Verdict::Undecided
+        }
+        verdict => verdict,
     };
-    knowledge.conclusions.unifying(single).into_iter().filter_map(contender).collect()
+    findings.extend(found.into_values());
+    verdict
 }
 
-/// An instance of `conclusion` to ask about: one that a goal names, or that the facts lead to.
-fn example(analysis: &Analysis<'_>, clause: &Clause, conclusion: &Atom, fuel: &mut Fuel) -> Atom {
-    let mut bindings = Bindings::unbound(analysis.knowledge[clause.rule].variables.len() as u32);
-    if let Some(goal) = analysis.knowledge.goals.iter().find(|goal| goal.unifies_with(conclusion)) {
-        bindings.match_atom(conclusion, goal);
-    }
-    for step in &clause.steps {
-        if let StepKind::Match(pattern) = &step.kind
-            && !fuel.is_spent()
-        {
-            let facts = analysis.given.unifying(&bindings.instantiate(pattern));
-            fuel.spend(facts.len());
-            if let Some((fact, _)) =
-                facts.into_iter().find(|fact| fact.0.is_ground() && fact.1.is_true())
-            {
-                bindings.match_atom(pattern, fact);
-            }
-        }
-    }
-    bindings.instantiate(conclusion)
-}
-
-impl Search<'_> {
-    fn try_pair(&mut self, one: &Contender<'_>, other: &Contender<'_>, fuel: &mut Fuel) {
-        let both = Requirement::all([one.requirement.clone(), other.requirement.clone()]);
-        let mut solver = Solver::new(self.analysis, both);
-        for _ in 0..MAX_PROPOSALS {
-            let solution = fuel.with_at_most(FUEL_FOR_A_PROPOSAL, |fuel| {
-                solver.next_solution(fuel, &mut |literal| self.treat(literal, one.statement))
-            });
-            let Some(literals) = solution else { return };
-            let answers = self.answers(&solver, &literals, fuel);
-            if self.tried.insert(format!("{}: {}", one.attribute, typed(&answers))) {
-                self.trial(answers, &one.attribute, fuel);
-            }
-            if self.found.contains_key(&other.rule) {
-                return;
-            }
-        }
-    }
-
-    /// A statement that rules decide is followed back to their conditions.
-    fn treat(&mut self, literal: &Literal, contested: &Atom) -> Treatment {
-        let (statement, holds) = match (&literal.subject, literal.test) {
-            (Subject::Statement(atom), _) if atom.is_ground() => {
-                (atom.clone(), !literal.allows(Value::No))
-            }
-            (Subject::Attribute(statement), ValueTest::Is(Value::Term(value)))
-                if statement.is_ground() =>
-            {
-                (statement.with_value(value), literal.passes)
-            }
-            (Subject::Attribute(pattern), _) if pattern.is_ground() => return Treatment::Assume,
-            _ => return Treatment::Ignore,
-        };
-        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
-        let is_open =
-            analysis.asked.has(statement.predicate()) || analysis.given.has(statement.predicate());
-        if holds && is_open
-            || !knowledge.conclusions.has(statement.predicate())
-            || statement == *contested
-        {
-            return Treatment::Assume;
-        }
-        let support =
-            self.supports.entry((statement, holds)).or_insert_with_key(|(statement, _)| {
-                let rules = knowledge.conclusions.unifying(statement).into_iter();
-                let rules = rules.filter(|(_, (id, at))| {
-                    knowledge[*id].conclusions[*at].certainty.is_positive()
-                });
-                let conditions = rules.map(|(conclusion, (id, _))| {
-                    let wanted = if holds { Wanted::True } else { Wanted::False };
-                    Translator::concluding(analysis, conclusion, statement)
-                        .clause(&knowledge[*id], wanted)
-                });
-                if holds { Requirement::any(conditions) } else { Requirement::all(conditions) }
-            });
-        Treatment::Support(support.clone())
-    }
-
-    /// The answers that give the subjects of `literals` values that they allow.
-    fn answers(&self, solver: &Solver<'_>, literals: &[Literal], fuel: &mut Fuel) -> Answers {
-        let knowledge = self.analysis.knowledge;
-        let (mut answers, mut seen) = (Answers::new(), FxHashSet::default());
-        for subject in
-            literals.iter().map(|literal| &literal.subject).filter(|subject| seen.insert(*subject))
-        {
-            let (statement, value) = match (subject, solver.value(subject, literals, fuel)) {
-                (Subject::Attribute(atom), Some(Value::Term(value))) => {
-                    (atom.with_value(value), Value::Yes)
-                }
-                (Subject::Attribute(statement), Some(value)) => (statement.with_any_value(), value),
-                (Subject::Statement(pattern), Some(value)) => (pattern.clone(), value),
-                _ => continue,
-            };
-            let Some(id) = knowledge.vocabulary.question_about(&statement) else { continue };
-            let (question, chosen) = (&knowledge[id], statement.arguments.last().copied());
-            let chosen = chosen.filter(|_| value == Value::Yes);
-            let choices = || chosen.map(|chosen| (chosen, Certainty::TRUE)).into_iter().collect();
-            let answer = match (&question.kind, value, chosen) {
-                (_, Value::Unknown, _) => Answer::Unknown,
-                (QuestionKind::YesNo, Value::Yes, _) => Answer::YesNo(Certainty::TRUE),
-                (QuestionKind::YesNo, ..) => Answer::YesNo(Certainty::FALSE),
-                (QuestionKind::OneOf(_) | QuestionKind::AnyOf(_), ..) => Answer::Choices(choices()),
-                (.., Some(value)) => Answer::Value(value),
-                (.., None) => continue,
-            };
-            let key = question.key_of(&statement);
-            match (answers.iter_mut().find(|answer| answer.0 == key), answer) {
-                (Some((_, Answer::Choices(earlier))), Answer::Choices(more)) => {
-                    earlier.extend(more)
-                }
-                (Some(_), _) => {}
-                (None, answer) => answers.push((key, answer)),
-            }
-        }
-        answers.retain(|(key, answer)| {
-            knowledge.question_for(key).is_some_and(|question| question.fits(answer))
-        });
-        answers
-    }
-
-    /// Runs the engine on `answers` to see whether they clash. They are all given in advance: asked
-    /// one by one, the first certain value would end the search and hide the second.
-    fn trial(&mut self, mut answers: Answers, attribute: &Atom, fuel: &mut Fuel) {
-        let analysis = self.analysis;
-        let mut engine = analysis.engine(fuel);
-        answers.iter().for_each(|(key, answer)| engine.answer(key, answer.clone()));
-        engine.find(&attribute.with_any_value());
-        for _ in 0..=MAX_GUESSES {
-            match analysis.run(&mut engine, fuel) {
-                Stop::Contradiction(_) => return self.record(&engine, &answers),
-                Stop::Question(key) => {
-                    let question = analysis.knowledge.question_for(&key);
-                    let Some(guess) =
-                        question.and_then(|question| gaps::options(question, &[]).pop())
-                    else {
-                        return;
-                    };
-                    engine.answer(&key, guess.clone());
-                    answers.push((key, guess));
-                }
-                _ => return,
-            }
-        }
-    }
-
-    fn record(&mut self, engine: &Engine, answers: &Answers) {
-        let (analysis, knowledge) = (self.analysis, self.analysis.knowledge);
-        // A `never` says that these answers do not go together.
-        if engine
-            .contradictions()
-            .iter()
-            .any(|contradiction| matches!(contradiction, Contradiction::Constraint(_)))
-        {
-            return;
-        }
-        let rules_for = |belief: BeliefId| {
-            engine.grounds(belief).into_iter().filter_map(move |ground| match ground {
-                Ground::Rule { by, contribution: Certainty::TRUE, .. } => Some((by.rule, belief)),
-                _ => None,
+/// For each claim, whether it is made together with an earlier one for another value.
+fn targets(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
+    let (knowledge, encoder) = (examples.analysis.knowledge, &mut examples.encoder);
+    let mut claims: Vec<Claim> = Vec::new();
+    for (_, supports) in encoder.supports() {
+        claims.extend(supports.iter().filter_map(|support| {
+            let rule = support.rule.filter(|&rule| {
+                knowledge[rule].is_deduction() && support.factor == Certainty::TRUE
+            })?;
+            let is_single = !knowledge.singles.unifying(&for_engine(&support.statement)).is_empty();
+            is_single.then(|| Claim {
+                rule,
+                statement: support.statement.clone(),
+                is_made: support.condition.is_certain().possibly,
             })
-        };
-        for contradiction in engine.contradictions() {
-            let Contradiction::Values(values) = *contradiction else { continue };
-            let mut claims: Vec<(RuleId, BeliefId)> =
-                engine.certain_values(values).flat_map(rules_for).collect();
-            claims.retain(|claim| knowledge[claim.0].is_deduction());
-            claims.sort_by_key(|claim| claim.0);
-            for (at, &(rule, belief)) in claims.iter().enumerate() {
-                let Some(&(rival, theirs)) = claims[..at].iter().find(|claim| claim.1 != belief)
-                else {
-                    continue;
-                };
-                let [ours, theirs] = [belief, theirs]
-                    .map(|belief| words::phrase(knowledge, &engine.belief(belief).statement));
-                let example = match answers.len() {
-                    0 => "whatever the answers".to_owned(),
-                    _ => format!("with {}", typed(answers)),
-                };
-                let diagnostic = Lint::Clash.warning(
-                    analysis.first_line(knowledge[rule].span),
-                    format!("{} concludes `{ours}` where {} concludes `{theirs}`", analysis.this(rule), analysis.cite(rival)),
-                    format!("both are certain {example}; add a condition that tells them apart, or a `cf`"),
-                );
-                self.found.entry(rule).or_insert(Finding { diagnostic, answers: answers.clone() });
+        }));
+    }
+    claims.sort_by_key(|claim| {
+        (claim.statement.name.as_str(), claim.statement.arguments.len(), claim.rule)
+    });
+    let mut targets = Vec::new();
+    for alike in
+        claims.chunk_by(|one, other| one.statement.predicate() == other.statement.predicate())
+    {
+        if alike.array_windows().all(|[one, next]| are_exclusive(knowledge, one.rule, next.rule)) {
+            continue;
+        }
+        let mut earlier: Vec<Claim> = Vec::new();
+        for claim in alike {
+            if !fuel.spend(earlier.len()) {
+                return targets;
+            }
+            let mut rivals = Vec::new();
+            for other in
+                earlier.iter().filter(|other| !are_exclusive(knowledge, other.rule, claim.rule))
+            {
+                let are_rivals = encoder.may_be_rivals(&other.statement, &claim.statement);
+                rivals.push(encoder.circuit().and([other.is_made, are_rivals]));
+            }
+            // A value that is not known may be several.
+            rivals.push(encoder.may_be_rivals(&claim.statement, &claim.statement));
+            let circuit = encoder.circuit();
+            let has_rival = circuit.or(rivals);
+            targets.push(Claim {
+                is_made: circuit.and([claim.is_made, has_rival]),
+                statement: claim.statement.clone(),
+                ..*claim
+            });
+            let is_plain = |claim: &Claim| decision_of(knowledge, claim.rule).is_none();
+            match earlier.iter_mut().find(|other| {
+                other.statement == claim.statement && is_plain(other) && is_plain(claim)
+            }) {
+                Some(same) => same.is_made = circuit.or([same.is_made, claim.is_made]),
+                None => earlier.push(Claim { statement: claim.statement.clone(), ..*claim }),
             }
         }
     }
+    targets
+}
+
+fn decision_of(knowledge: &KnowledgeBase, rule: RuleId) -> Option<DecisionId> {
+    if let Provenance::Line { decision, .. } = knowledge[rule].provenance {
+        Some(decision)
+    } else {
+        None
+    }
+}
+
+/// Whether they are two lines of one decision.
+fn are_exclusive(knowledge: &KnowledgeBase, one: RuleId, other: RuleId) -> bool {
+    one != other
+        && decision_of(knowledge, one).is_some_and(|own| decision_of(knowledge, other) == Some(own))
+}
+
+/// The clashes that the engine has come to.
+fn shown_by(analysis: &Analysis<'_>, run: &Run) -> Vec<(RuleId, Finding)> {
+    let (knowledge, engine, mut found) = (analysis.knowledge, &run.engine, Vec::new());
+    let rules_for = |belief: BeliefId| {
+        engine.grounds(belief).into_iter().filter_map(move |ground| match ground {
+            Ground::Rule { by, contribution: Certainty::TRUE, .. } => Some((by.rule, belief)),
+            _ => None,
+        })
+    };
+    for contradiction in engine.contradictions() {
+        let Contradiction::Values(values) = *contradiction else { continue };
+        let mut claims: Vec<(RuleId, BeliefId)> =
+            engine.certain_values(values).flat_map(rules_for).collect();
+        claims.retain(|claim| knowledge[claim.0].is_deduction());
+        claims.sort_by_key(|claim| claim.0);
+        for (at, &(rule, belief)) in claims.iter().enumerate() {
+            let Some(&(rival, theirs)) = claims[..at].iter().find(|claim| claim.1 != belief) else {
+                continue;
+            };
+            let [ours, theirs] = [belief, theirs]
+                .map(|belief| words::phrase(knowledge, &engine.belief(belief).statement));
+            let diagnostic = Lint::Clash.warning(
+                analysis.first_line(knowledge[rule].span),
+                format!(
+                    "{} concludes `{ours}` where {} concludes `{theirs}`",
+                    analysis.this(rule),
+                    analysis.cite(rival)
+                ),
+                format!(
+                    "both are certain {}; add a condition that tells them apart, or a `cf`",
+                    run.circumstances()
+                ),
+            );
+            found.push((rule, Finding { diagnostic, answers: run.answers.clone() }));
+        }
+    }
+    found
 }

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::Fuel;
 use super::analysis::Analysis;
-use super::solver::Solver;
+use super::refutation::refute;
 use super::translate::{Translator, Wanted};
+use crate::authoring::fuel::Fuel;
 use crate::explain::words;
 use crate::knowledge::{Lint, RuleId};
 use crate::source::{Diagnostic, excerpt, listed};
 use crate::term::Bindings;
 
-const FUEL_FOR_A_RULE: Fuel = Fuel(2_000);
+const FUEL_FOR_A_RULE: Fuel = Fuel(20_000);
 
 pub(super) fn find(analysis: &Analysis<'_>) -> BTreeMap<RuleId, Diagnostic> {
     // `never` rules are skipped, since their conditions are meant not to hold.
@@ -23,11 +23,8 @@ pub(super) fn find(analysis: &Analysis<'_>) -> BTreeMap<RuleId, Diagnostic> {
 fn warning_for(analysis: &Analysis<'_>, id: RuleId) -> Option<Diagnostic> {
     let (knowledge, rule) = (analysis.knowledge, &analysis.knowledge[id]);
     let requirement = Translator::new(analysis).clause(&knowledge[rule.clause], Wanted::True);
-    let mut solver = Solver::new(analysis, requirement);
-    if !solver.refutes(&mut FUEL_FOR_A_RULE.clone()) {
-        return None;
-    }
-    let blamed: Vec<_> = solver.blamed.iter().map(|&at| rule.conditions[at as usize]).collect();
+    let refutation = refute(analysis, &requirement, &mut FUEL_FOR_A_RULE.clone())?;
+    let blamed: Vec<_> = refutation.blamed.iter().map(|&at| rule.conditions[at as usize]).collect();
     let quoted = blamed.iter().map(|&span| {
         format!("`{}`", excerpt(&words::written(knowledge, rule, span, &Bindings::default())))
     });
@@ -39,7 +36,7 @@ fn warning_for(analysis: &Analysis<'_>, id: RuleId) -> Option<Diagnostic> {
             "change one of them, or join them with `or`",
         ),
     };
-    let help = match solver.question {
+    let help = match refutation.question {
         Some(question) => {
             format!("the answer to `{}` is {}; {advice}", question.key.name, question.accepts())
         }

@@ -3,33 +3,37 @@
 //! A false alarm is a fault, so a check that cannot be sure says nothing. Each search has a fixed
 //! amount of [`Fuel`], so what it finds does not depend on the speed of the machine.
 
+mod analysis;
 mod clashes;
-
 mod duplicates;
+mod examples;
 mod gaps;
+mod holes;
 mod impossible;
+mod lines;
 mod names;
 mod needless;
-
-mod analysis;
 mod reach;
+mod refutation;
 mod requirement;
-mod solver;
 mod translate;
 mod weak;
 
 use std::sync::Arc;
 
-use crate::knowledge::{Answer, KnowledgeBase};
-use crate::source::Diagnostic;
-use crate::term::Atom;
-use analysis::Analysis;
+use serde::Serialize;
 
-type Answers = Vec<(Atom, Answer)>;
+use super::Answers;
+use super::encoding::InexactRule;
+use super::fuel::Fuel;
+use crate::knowledge::KnowledgeBase;
+use crate::source::Diagnostic;
+use analysis::Analysis;
+use examples::Examples;
 
 pub(crate) struct Finding {
     pub diagnostic: Diagnostic,
-    /// For a clash or a gap, answers that were run and led to it.
+    /// Answers that were run and led to it, if it has an example.
     pub answers: Answers,
 }
 
@@ -38,11 +42,28 @@ pub(crate) struct Review {
     pub findings: Vec<Finding>,
     /// A sentence for each search that was cut short.
     pub notes: Vec<String>,
+    /// Present if gaps were sought.
+    pub coverage: Option<Coverage>,
 }
 
-/// What a search may still do, in steps of about one comparison of two conditions.
-#[derive(Clone, Copy)]
-struct Fuel(usize);
+/// What is known of all the consultations that could be held.
+#[derive(Serialize)]
+pub(crate) struct Coverage {
+    /// `None` if there is no goal.
+    pub gaps: Option<Verdict>,
+    pub clashes: Verdict,
+    pub inexact: Vec<InexactRule>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Verdict {
+    /// It is proved that there is none.
+    #[serde(rename = "none")]
+    Absent,
+    Undecided,
+    Found,
+}
 
 /// The search for gaps gets more fuel than the others, since it runs only on request.
 const FUEL_FOR_GAPS: Fuel = Fuel(50_000_000);
@@ -62,9 +83,10 @@ pub(crate) fn at_a_glance(knowledge: &Arc<KnowledgeBase>) -> Vec<Diagnostic> {
 }
 
 pub(crate) fn in_full(knowledge: &Arc<KnowledgeBase>, with_gaps: bool) -> Review {
-    review(knowledge, Fuel(10_000_000), with_gaps)
+    review(knowledge, if with_gaps { FUEL_FOR_GAPS } else { Fuel(10_000_000) }, with_gaps)
 }
 
+/// Each search gets `fuel` of its own.
 fn review(knowledge: &Arc<KnowledgeBase>, fuel: Fuel, with_gaps: bool) -> Review {
     let analysis = &Analysis::of(knowledge);
     let (mut warnings, meant) = names::undefined(analysis);
@@ -74,58 +96,46 @@ fn review(knowledge: &Arc<KnowledgeBase>, fuel: Fuel, with_gaps: bool) -> Review
     // A rule is reported as useless only once, and is then not used to show that another is useless.
     let mut useless = impossible::find(analysis);
     useless.extend(duplicates::find(analysis, &useless));
-    let (mut comparing, mut clashing, mut exploring) = (fuel, fuel, FUEL_FOR_GAPS);
+    let [mut comparing, mut clashing, mut exploring, mut banding, mut deciding] = [fuel; 5];
     useless.extend(needless::find(analysis, &useless, &mut comparing));
     warnings.extend(useless.into_values());
 
     let mut findings: Vec<Finding> =
         knowledge.warnings.iter().cloned().chain(warnings).map(Finding::from).collect();
-    findings.extend(clashes::find(analysis, &mut clashing));
-    if with_gaps {
-        findings.extend(gaps::find(analysis, &mut exploring));
+    let mut coverage = None;
+    if with_gaps || analysis.has_alternatives() {
+        let examples = &mut Examples::new(analysis, fuel);
+        let clashes = clashes::find(examples, &mut findings, &mut clashing);
+        if with_gaps {
+            let gaps = gaps::find(examples, &mut findings, &mut exploring);
+            coverage = Some(Coverage { gaps, clashes, inexact: examples.encoder.inexact_rules() });
+        }
+        findings.extend(holes::find(examples, &mut banding));
+        findings.extend(lines::find(examples, &mut deciding));
+        if examples.encoder.is_cut_short() {
+            [clashing, banding, deciding] = [clashing, banding, deciding].map(|_| Fuel(0));
+        }
     }
     findings.retain(|finding| !knowledge.allowances.silence(&finding.diagnostic));
     findings.retain(|finding| knowledge.library != Some(finding.diagnostic.span.file));
     findings.sort_by_key(|finding| finding.diagnostic.span);
     findings.dedup_by(|a, b| a.diagnostic == b.diagnostic);
 
-    let searches = [(comparing, "needless rules"), (clashing, "clashes"), (exploring, "gaps")];
+    let searches = [
+        (comparing, "needless rules"),
+        (clashing, "clashes"),
+        (exploring, "gaps"),
+        (banding, "holes"),
+        (deciding, "rows that overlap or never apply"),
+    ];
     let notes = searches.into_iter().filter(|(fuel, _)| fuel.is_spent()).map(|(_, sought)| {
         format!("The search for {sought} reached its limit, and may have missed some.")
     });
-    Review { findings, notes: notes.collect() }
+    Review { findings, notes: notes.collect(), coverage }
 }
 
 impl From<Diagnostic> for Finding {
     fn from(diagnostic: Diagnostic) -> Self {
         Self { diagnostic, answers: Vec::new() }
     }
-}
-
-impl Fuel {
-    /// Uses up `steps` of the fuel, and says whether any is left.
-    fn spend(&mut self, steps: usize) -> bool {
-        self.0 = self.0.saturating_sub(steps);
-        !self.is_spent()
-    }
-
-    fn is_spent(self) -> bool {
-        self.0 == 0
-    }
-
-    /// Runs `work` on at most `most` of what is left, so that one hard case cannot take it all.
-    fn with_at_most<T>(&mut self, most: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        let granted = most.min(self.0);
-        let mut share = Self(granted);
-        let result = work(&mut share);
-        self.spend(granted - share.0);
-        result
-    }
-}
-
-/// `cranks=no, lights=dim`, as `what if` reads them.
-fn typed(answers: &Answers) -> String {
-    let answers: Vec<String> =
-        answers.iter().map(|(key, answer)| format!("{key}={answer}")).collect();
-    answers.join(", ")
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Fuel;
 use super::analysis::Analysis;
+use super::refutation::refute;
 use super::requirement::Requirement;
-use super::solver::Solver;
 use super::translate::{Translator, Wanted};
+use crate::authoring::fuel::Fuel;
 use crate::knowledge::{Certainty, Clause, Direction, Lint, RuleId, Step, StepKind};
 use crate::source::Diagnostic;
 use crate::term::{Atom, Term, Variable};
@@ -161,7 +161,7 @@ fn subsumes(analysis: &Analysis<'_>, broad: &Clause, narrow: &Clause, fuel: &mut
     let holds = translator.clause(narrow, Wanted::True);
     let offset = analysis.knowledge[narrow.rule].variables.len() as u32;
     let fails = translator.renaming(renaming, offset).clause(broad, Wanted::NotTrue);
-    Solver::new(analysis, Requirement::all([holds, fails])).refutes(fuel)
+    refute(analysis, &Requirement::all([holds, fails]), fuel).is_some()
 }
 
 fn matched(clause: &Clause) -> impl Iterator<Item = &Atom> {

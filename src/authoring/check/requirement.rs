@@ -11,15 +11,9 @@ use crate::knowledge::{Comparison, Question, QuestionKind, operate};
 use crate::syntax::tree::Operator;
 use crate::term::{Atom, Date, Number, Period, Term, Variable};
 
-#[derive(Clone)]
 pub(super) enum Requirement {
-    All(Rc<[Requirement]>),
-    /// At least `quorum` of the options from the one at `first`.
-    Any {
-        quorum: usize,
-        options: Rc<[Requirement]>,
-        first: usize,
-    },
+    /// So many of these must be met.
+    AtLeast(usize, Vec<Requirement>),
     Literal(Literal),
 }
 
@@ -70,7 +64,8 @@ impl Requirement {
     }
 
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::All(parts.into_iter().collect())
+        let parts = Vec::from_iter(parts);
+        Self::AtLeast(parts.len(), parts)
     }
 
     pub fn any(options: impl IntoIterator<Item = Self>) -> Self {
@@ -78,20 +73,22 @@ impl Requirement {
     }
 
     pub fn at_least(quorum: usize, options: impl IntoIterator<Item = Self>) -> Self {
-        let options: Rc<[Self]> = options.into_iter().collect();
-        if quorum == options.len() {
-            Self::All(options)
-        } else {
-            Self::Any { quorum, options, first: 0 }
-        }
+        Self::AtLeast(quorum, options.into_iter().collect())
     }
 
     pub fn each_literal(&self, visit: &mut impl FnMut(&Literal)) {
         match self {
-            Self::All(parts) | Self::Any { options: parts, .. } => {
-                parts.iter().for_each(|requirement| requirement.each_literal(visit))
-            }
+            Self::AtLeast(_, parts) => parts.iter().for_each(|part| part.each_literal(visit)),
             Self::Literal(literal) => visit(literal),
+        }
+    }
+
+    pub fn is_met_if_all_pass(&self) -> bool {
+        match self {
+            Self::AtLeast(quorum, parts) => {
+                parts.iter().filter(|part| part.is_met_if_all_pass()).count() >= *quorum
+            }
+            Self::Literal(_) => true,
         }
     }
 }
@@ -110,7 +107,7 @@ impl Literal {
 }
 
 /// Enough values of an attribute or variable that any other would pass and fail just the same
-/// `tests` as one of them. The plainest come first.
+/// `tests` as one of them.
 pub(super) fn samples(question: Option<&Question>, tests: &[ValueTest]) -> Vec<Term> {
     let named = tests.iter().filter_map(|test| match test {
         ValueTest::Is(Value::Term(term)) | ValueTest::Compares(_, term) => Some(*term),

@@ -7,7 +7,7 @@ use super::requirement::{Literal, Requirement, Subject, Value, ValueTest};
 use crate::knowledge::{
     Clause, Comparison, Formula, Helper, Negation, QuestionKind, Step, StepKind, Test, variables_of,
 };
-use crate::term::{Atom, Bindings, Number, Term, Variable};
+use crate::term::{Atom, Number, Term, Variable};
 
 /// The truth value wanted of a condition. `NotTrue` allows unknown as well as false.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,17 +42,6 @@ impl<'a> Translator<'a> {
     /// A translator for another clause, in which `values` maps some variables to terms of the current one.
     pub fn renaming(self, values: FxHashMap<Variable, Term>, offset: u32) -> Self {
         Self { values, offset, ..self }
-    }
-
-    /// A translator for a clause whose `conclusion` is to be `statement`.
-    pub fn concluding(analysis: &'a Analysis<'a>, conclusion: &Atom, statement: &Atom) -> Self {
-        let mut bindings = Bindings::unbound(conclusion.variable_count());
-        bindings.match_atom(conclusion, statement);
-        let variables = (0..conclusion.variable_count()).map(Variable);
-        let values = variables
-            .map(|variable| (variable, bindings.value(variable)))
-            .filter(|entry| entry.1.is_ground());
-        Self::new(analysis).renaming(values.collect(), 0)
     }
 
     pub fn clause(&mut self, clause: &Clause, wanted: Wanted) -> Requirement {

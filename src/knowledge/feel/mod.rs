@@ -108,6 +108,24 @@ impl Program {
         parts
     }
 
+    /// A text that only a program with the same meaning has.
+    pub(super) fn identity(&self) -> String {
+        let part = |part: &Feel| {
+            let called = if let Operation::Call(name, _) = &part.operation {
+                self.functions.get(name)
+            } else {
+                None
+            };
+            format!(
+                "{:?}/{}{:?}",
+                part.operation,
+                part.operands.len(),
+                called.map(|function| &function.parameters)
+            )
+        };
+        format!("{:?}{}", self.attributes, self.parts().into_iter().map(part).collect::<String>())
+    }
+
     /// The numbers and texts in it, which are the likeliest answers to change its value.
     pub fn constants(&self) -> Vec<Term> {
         let constant = |part: &Feel| match part.operation {

@@ -233,6 +233,7 @@ impl Builder<'_> {
         let id = self.add_decision(
             self.knowledge.sources.text(statement.keys[0].span).to_owned(),
             Notation::Table,
+            statement.file.span,
         );
         lines.into_iter().try_for_each(|line| self.add_line(id, &statement.keys, line))
     }

@@ -6,8 +6,8 @@ use super::{Builder, Lowered, signature};
 use crate::knowledge::schedule::schedule;
 use crate::knowledge::{
     Certainty, Clause, ClauseId, Conclusion, Decision, DecisionId, Direction, Helper, Line, Lint,
-    Negation, Notation, Provenance, Purpose, Rule, RuleId, RuleKind, Step, StepKind, Wording,
-    variables_of,
+    Negation, Notation, Overlap, Provenance, Purpose, Rule, RuleId, RuleKind, Step, StepKind,
+    Wording, variables_of,
 };
 use crate::source::{Diagnostic, Span};
 use crate::syntax::tree::{self, Expr, ExprKind, Text};
@@ -105,7 +105,8 @@ impl Builder<'_> {
         let is_statement =
             self.decides_statement(key, lines.iter().all(|line| truth(&line.value).is_some()))?;
         let name = self.knowledge.sources.text(key.span).to_owned();
-        let (keys, id) = (std::slice::from_ref(key), self.add_decision(name, Notation::Lines));
+        let (keys, id) =
+            (std::slice::from_ref(key), self.add_decision(name, Notation::Lines, key.span));
         for line in lines {
             let texts = line.because.iter().collect();
             // The key counts twice, since the caller may give its variables their values.
@@ -178,10 +179,17 @@ impl Builder<'_> {
             })
     }
 
-    pub(super) fn add_decision(&mut self, name: String, notation: Notation) -> DecisionId {
+    pub(super) fn add_decision(
+        &mut self,
+        name: String,
+        notation: Notation,
+        span: Span,
+    ) -> DecisionId {
         self.knowledge.decisions.push(Decision {
             name,
             notation,
+            span,
+            overlap: Overlap::Allowed,
             key_variables: 0,
             lines: Vec::new(),
         });
@@ -268,11 +276,12 @@ impl Builder<'_> {
             for line in decision.awaited_lines() {
                 let (holds, passed, rule) =
                     (decision.holds(line), decision.passed(line), &self.knowledge[line.rule]);
-                let is_own = |step: &&Step| {
-                    step.condition.is_some_and(|number| number >= u32::from(line.is_guarded))
-                };
-                let conditions =
-                    self.knowledge[rule.clause].steps.iter().filter(is_own).cloned().collect();
+                let conditions = self.knowledge[rule.clause]
+                    .steps
+                    .iter()
+                    .filter(|step| line.is_own(step))
+                    .cloned()
+                    .collect();
                 let kinds = earlier.replace(passed.clone()).map(StepKind::Match).into_iter();
                 let chain =
                     kinds.chain([StepKind::Absent(negation, holds.clone())]).map(|kind| Step {

@@ -6,6 +6,7 @@ mod paths;
 mod pool;
 mod progress;
 mod relay;
+mod row;
 mod values;
 mod worker;
 
@@ -15,6 +16,7 @@ use std::{iter, thread};
 
 pub(crate) use child::{is_child, serve};
 pub(crate) use progress::Progress;
+pub(crate) use row::Row;
 
 use super::report::Status;
 use super::supplied::Otherwise;

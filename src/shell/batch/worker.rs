@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 use super::Options;
 use super::output::{self, Ending};
 use super::paths::Paths;
+use super::row::Row;
 use super::values::Values;
-use crate::consultation::{Consultation, Entry};
+use crate::consultation::Consultation;
 use crate::engine::Stop;
 use crate::knowledge::cases::{Case, Cells, Columns, Reader};
 use crate::shell::report::{Report, Status};
-use crate::term::Atom;
 
 /// The size of each worker's tree of paths.
 const MAX_BYTES: usize = 4 << 20;
@@ -81,38 +81,18 @@ impl<'a> Worker<'a> {
     }
 
     fn ending(&mut self, cells: &Cells) -> Result<Arc<Ending>, String> {
-        let answers = self.reader.answers(cells)?;
-        let otherwise = self.options.otherwise;
-        // A default may hang on earlier answers, so a path notes only that there was no answer.
-        let has_default = |key: &Atom| {
-            self.start
-                .knowledge()
-                .question_for(key)
-                .is_some_and(|question| question.default.is_some())
+        let row = Row {
+            knowledge: self.start.knowledge(),
+            answers: self.reader.answers(cells)?,
+            otherwise: self.options.otherwise,
         };
-        let answer = |key: &Atom| {
-            answers
-                .get(key)
-                .filter(|_| !(otherwise.default && answers.is_blank(key) && has_default(key)))
-        };
-        if let Some(known) = self.paths.follow(answer) {
+        if let Some(known) = self.paths.follow(|key| row.answer(key)) {
             return Ok(known.clone());
         }
-        let (mut consultation, mut path) = (self.start.clone(), Vec::new());
-        while let Some(key) = consultation.pending().cloned() {
-            if let Some(refusal) = consultation.refusal() {
-                return Err(format!("{key}: {refusal}"));
-            }
-            let given = answer(&key);
-            path.push((key.clone(), given.clone()));
-            match given {
-                None if consultation.is_only_to_be_seen() => consultation.pass_over(),
-                _ => match given.or_else(|| otherwise.answer(consultation.engine(), &key)) {
-                    Some(given) => consultation.record(Entry::Answer(key, given)),
-                    None => break,
-                },
-            }
-            consultation.settle();
+        let mut path = Vec::new();
+        let consultation = row.consult(self.start, |key, answer| path.push((key, answer)));
+        if let Some((key, refusal)) = consultation.pending().zip(consultation.refusal()) {
+            return Err(format!("{key}: {refusal}"));
         }
         let values = self
             .values

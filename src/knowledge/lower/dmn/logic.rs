@@ -6,7 +6,7 @@ use super::conditions::named;
 use super::{Builder, Lowered};
 use crate::knowledge::feel::{Models, rank};
 use crate::knowledge::{
-    Comparison, DecisionId, Notation, Provenance, RuleKind, StepKind, Template, Wording,
+    Comparison, DecisionId, Notation, Overlap, Provenance, RuleKind, StepKind, Template, Wording,
 };
 use crate::source::Span;
 use crate::syntax::dmn::{Decision, Feel, HitPolicy, Literal, Logic, Operation, Row, Table};
@@ -112,7 +112,7 @@ impl<'a> Part<'a> {
 
 impl Builder<'_> {
     pub(super) fn add_logic(&mut self, decision: &Decision) -> Lowered<()> {
-        let id = self.add_decision(decision.name.to_string(), Notation::Dmn);
+        let id = self.add_decision(decision.name.to_string(), Notation::Dmn, decision.span);
         match &decision.logic {
             Logic::Literal(literal) => {
                 self.add_branches(id, decision, Part::all_of(literal), &mut Vec::new())
@@ -120,6 +120,10 @@ impl Builder<'_> {
             Logic::Table(table) => match plan(table, &self.knowledge.vocabulary.models) {
                 Plan::First(order) => self.add_rows(id, decision, table, &order, true),
                 Plan::Agree => {
+                    self.knowledge.decisions[id.0 as usize].overlap = match table.policy {
+                        HitPolicy::Unique => Overlap::Forbidden,
+                        _ => Overlap::IfTheyAgree,
+                    };
                     self.add_rows(
                         id,
                         decision,
@@ -295,7 +299,7 @@ impl Builder<'_> {
         table: &Table,
     ) -> Lowered<()> {
         let (rows, span) = (rows_of(decision.name), table.span);
-        let rows_id = self.add_decision(decision.name.to_string(), Notation::Dmn);
+        let rows_id = self.add_decision(decision.name.to_string(), Notation::Dmn, decision.span);
         for (number, row) in (1..).zip(&table.rows) {
             let key = Expr::new(
                 ExprKind::Apply(rows, vec![Expr::constant(Term::whole(number), span)]),
