@@ -28,9 +28,14 @@
 //! The modules are floors, and each imports only from those below it. `docs/architecture.md` is
 //! the guided tour.
 
+// The floors below also serve the command line and the screen, so without those some of their code
+// has no caller. The default build still finds what is truly dead.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod abduction;
 mod api;
 mod authoring;
+#[cfg(feature = "cli")]
 mod cli;
 mod clips;
 mod consultation;
@@ -46,8 +51,10 @@ mod shell;
 mod source;
 mod syntax;
 mod term;
+#[cfg(feature = "cli")]
 mod tui;
 
 pub use api::{Conclusion, Consultation, Error, Knowledge, Question, Status};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;

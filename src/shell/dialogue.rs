@@ -9,11 +9,9 @@ use super::catalogue::Offer;
 use super::look::LeaveRequest;
 use super::report::Status;
 use super::watch::Watcher;
-use super::{AnySession, Effect, Reply};
+use super::{AnySession, Effect, Reply, sentence};
 use crate::explain::{Mark, Row};
 use crate::source::{self, printable};
-
-pub(super) const PAUSED: &str = "Paused: step, back or run.";
 
 pub(crate) struct Dialogue<Out> {
     out: Out,
@@ -191,17 +189,4 @@ impl<Out: Write> Dialogue<Out> {
     fn say(&mut self, text: &str) -> io::Result<()> {
         writeln!(self.out, "{}", printable(text))
     }
-}
-
-/// A message as a sentence. A key at its start keeps its small letter.
-pub(crate) fn sentence(message: &str) -> String {
-    let is_key = message
-        .split(' ')
-        .next()
-        .is_some_and(|first| first.ends_with(':') || first.contains(['(', '_']));
-    let mut characters = message.chars();
-    let first =
-        characters.next().map(|letter| if is_key { letter } else { letter.to_ascii_uppercase() });
-    let stop = if message.ends_with(['.', '?', '!']) { "" } else { "." };
-    format!("{}{}{stop}", first.map(String::from).unwrap_or_default(), characters.as_str())
 }

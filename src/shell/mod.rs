@@ -2,11 +2,13 @@
 //! and the reports. Knows nothing of terminals or of command-line flags.
 
 mod any_session;
+#[cfg(feature = "cli")]
 pub(crate) mod batch;
 pub(crate) mod catalogue;
 mod changes;
 pub(crate) mod commands;
 pub(crate) mod completion;
+#[cfg(feature = "cli")]
 pub(crate) mod dialogue;
 mod dispatch;
 mod export;
@@ -33,6 +35,7 @@ pub(crate) mod test_report;
 pub(crate) mod themes;
 pub(crate) mod toml_file;
 pub(crate) mod view;
+#[cfg(feature = "cli")]
 pub(crate) mod watch;
 
 #[cfg(test)]
@@ -40,5 +43,5 @@ mod manual_tests;
 
 pub(crate) use any_session::AnySession;
 pub(crate) use launch::{Launcher, Opening};
-pub(crate) use reply::{Effect, Pane, Reply};
+pub(crate) use reply::{Effect, Pane, Reply, sentence};
 pub(crate) use session::{Session, SessionOptions};

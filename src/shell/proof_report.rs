@@ -34,7 +34,7 @@ fn unknown_statement_notes(knowledge: &KnowledgeBase, problem: &Problem) -> Vec<
         let Some(doubt) = knowledge.vocabulary.stranger(statement, Span::default()) else {
             continue;
         };
-        let note = super::dialogue::sentence(&format!("{}; {}", doubt.message, doubt.help));
+        let note = super::sentence(&format!("{}; {}", doubt.message, doubt.help));
         if !notes.contains(&note) {
             notes.push(note);
         }

@@ -6,6 +6,8 @@ use crate::authoring::testing::TestRun;
 use crate::explain::Explanation;
 use crate::source::Span;
 
+pub(super) const PAUSED: &str = "Paused: step, back or run.";
+
 /// The shell's response to one line of input.
 #[derive(Clone, Default)]
 pub(crate) struct Reply {
@@ -79,4 +81,17 @@ impl Reply {
             .collect::<Vec<_>>()
             .join("\n")
     }
+}
+
+/// A message as a sentence. A key at its start keeps its small letter.
+pub(crate) fn sentence(message: &str) -> String {
+    let is_key = message
+        .split(' ')
+        .next()
+        .is_some_and(|first| first.ends_with(':') || first.contains(['(', '_']));
+    let mut characters = message.chars();
+    let first =
+        characters.next().map(|letter| if is_key { letter } else { letter.to_ascii_uppercase() });
+    let stop = if message.ends_with(['.', '?', '!']) { "" } else { "." };
+    format!("{}{}{stop}", first.map(String::from).unwrap_or_default(), characters.as_str())
 }

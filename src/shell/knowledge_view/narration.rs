@@ -4,7 +4,7 @@ use super::question_in_full;
 use crate::consultation::TranscriptEntry;
 use crate::engine::Stop;
 use crate::explain::words;
-use crate::shell::dialogue::{PAUSED, sentence};
+use crate::shell::reply::{PAUSED, sentence};
 use crate::shell::{Session, outcome};
 
 pub(super) fn narrate(session: &mut Session, in_full: bool) -> Vec<String> {

@@ -4,8 +4,8 @@ use crate::consultation::Entry;
 use crate::engine::Engine;
 use crate::explain::{Mark, Row, words};
 use crate::knowledge::{Answer, Certainty, Choosing, Question, QuestionKind};
-use crate::shell::dialogue::sentence;
 use crate::shell::look::Miss;
+use crate::shell::sentence;
 use crate::shell::view::{
     AnswerReader, Block, Offered, Picked, QuestionKey, QuestionView, Reading, SessionView, Tone,
 };

@@ -195,7 +195,7 @@ pub(crate) mod signals {
 
     /// For an interface that does not handle signals itself.
     pub(crate) fn end_looks_with_program() {
-        #[cfg(unix)]
+        #[cfg(all(unix, feature = "cli"))]
         {
             use rustix::process::{Pid, Signal, kill_process_group};
             use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};

@@ -4,7 +4,7 @@ use super::output::for_display;
 use super::run::{Run, Turn};
 use super::{Asked, ProgramSession};
 use crate::program::Stop;
-use crate::shell::dialogue::PAUSED;
+use crate::shell::reply::PAUSED;
 
 /// The state of the run that the user has been told of.
 #[derive(PartialEq)]

@@ -7,7 +7,7 @@ use super::TerminalRequest;
 use super::consultation::Action;
 use super::rows::Response;
 use super::{ConsultationScreen, PaneId, Request};
-use crate::shell::dialogue::sentence;
+use crate::shell::sentence;
 use crate::tui::keys::{self, Keymap};
 
 const WHEEL_LINES: isize = 3;

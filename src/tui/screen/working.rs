@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{ConsultationScreen, Request};
 use crate::explain::{Mark, Row};
-use crate::shell::dialogue::sentence;
+use crate::shell::sentence;
 use crate::shell::view::Finished;
 use crate::shell::{Reply, commands};
 use crate::source::listed;
