@@ -25,6 +25,10 @@
 //! # Ok::<(), wherefore::Error>(())
 //! ```
 //!
+//! [`Consultation::give`] takes typed answers, [`Explanation`] is a tree, [`Options`] sets goals and
+//! limits, and [`Saved`] resumes a consultation. With `default-features = false` the crate leaves out
+//! the program, and with it every terminal and command-line crate.
+//!
 //! The modules are floors, and each imports only from those below it. `docs/architecture.md` is
 //! the guided tour.
 
@@ -54,7 +58,16 @@ mod term;
 #[cfg(feature = "cli")]
 mod tui;
 
-pub use api::{Conclusion, Consultation, Error, Knowledge, Question, Status};
+pub use api::{
+    Answer, Answered, Conclusion, Consultation, Date, Error, ErrorKind, Explanation, Knowledge,
+    Limits, Node, NodeKind, Number, Options, Problem, Question, QuestionKind, Saved, Status, Value,
+    WhatIf,
+};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
+
+/// Has `cargo test` run the examples of the page on embedding.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

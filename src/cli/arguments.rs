@@ -15,7 +15,7 @@ use crate::program;
 use crate::shell::languages::{LanguageFlags, not_for_programs};
 use crate::shell::look::{Permission, leave};
 use crate::shell::{Launcher, SessionOptions};
-use crate::source::{Span, closest, printable};
+use crate::source::{closest, printable};
 use crate::syntax::prolog::Reading;
 use crate::term::Date;
 
@@ -417,13 +417,7 @@ impl ControlFlags {
                 .read_patterns(goal)
                 .map_err(|error| format!("--goal: {error}"))?
             {
-                let is_told = setup
-                    .facts
-                    .iter()
-                    .any(|fact| fact.statement.predicate() == pattern.predicate());
-                if let Some(warning) =
-                    knowledge.vocabulary.stranger(&pattern, Span::default()).filter(|_| !is_told)
-                {
+                if let Some(warning) = setup.undefined_goal(knowledge, &pattern) {
                     return Err(format!("--goal: {}; {}", warning.message, warning.help));
                 }
                 setup.goals.push(pattern);

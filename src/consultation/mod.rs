@@ -15,6 +15,7 @@ pub(crate) use transcript::TranscriptEntry;
 
 use crate::engine::{Asking, Budget, Engine, Limits, Motive, Opening, Sight, Stop};
 use crate::knowledge::{Answer, Fact, KnowledgeBase, QuestionOrder, Strategy};
+use crate::source::{Diagnostic, Span};
 use crate::term::{Atom, Date, Term};
 use checkpoints::Checkpoints;
 use journal::{Event, Script};
@@ -33,6 +34,12 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    /// The complaint against `goal`, if neither the knowledge nor these facts speak of it.
+    pub fn undefined_goal(&self, knowledge: &KnowledgeBase, goal: &Atom) -> Option<Diagnostic> {
+        let is_told = self.facts.iter().any(|fact| fact.statement.predicate() == goal.predicate());
+        knowledge.vocabulary.stranger(goal, Span::default()).filter(|_| !is_told)
+    }
+
     fn fact_for_today(&self, knowledge: &KnowledgeBase) -> Option<Fact> {
         knowledge.fact_for_today(self.today?)
     }
@@ -309,6 +316,25 @@ impl Consultation {
         let step = self.journal.len();
         self.undone.pop()?.into_iter().for_each(|entry| self.append(entry));
         self.journal.get(step)
+    }
+
+    /// Records `entry` and runs `settle`. If the entry is an answer that then proves unfit, it is
+    /// taken back without trace, and the result is its key with the reason.
+    pub fn record_unless_refused(
+        &mut self,
+        entry: Entry,
+        settle: impl FnOnce(&mut Self),
+    ) -> Option<(Atom, String)> {
+        let answered = if let Entry::Answer(key, _) = &entry { Some(key.clone()) } else { None };
+        let undone = std::mem::take(&mut self.undone);
+        self.record(entry);
+        settle(self);
+        let key = answered.filter(|key| self.pending() == Some(key))?;
+        let reason = self.refusal()?.to_owned();
+        self.undo();
+        self.undone = undone;
+        self.settle();
+        Some((key, reason))
     }
 
     /// Goes back to the start, to play the same journal on this knowledge.

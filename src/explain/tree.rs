@@ -63,6 +63,25 @@ pub(crate) enum Mark {
     Command,
 }
 
+impl Target {
+    /// The statement or the key, if it is about one.
+    pub fn statement(&self) -> Option<&Atom> {
+        match self {
+            Self::Statement(atom) | Self::Key(atom) => Some(atom),
+            _ => None,
+        }
+    }
+
+    /// The rule, if it is about one or about a match of one.
+    pub fn rule(&self) -> Option<RuleId> {
+        match self {
+            Self::Rule(rule) => Some(*rule),
+            Self::Match(found) => Some(found.rule),
+            _ => None,
+        }
+    }
+}
+
 impl From<Truth> for Mark {
     fn from(truth: Truth) -> Self {
         match truth {

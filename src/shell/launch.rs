@@ -119,8 +119,7 @@ impl Launcher {
             }
             other => other,
         };
-        let guess = saved.format.notice().map(|notice| format!("The saved consultation {notice}."));
-        let notices: Vec<String> = guess.into_iter().chain(saved.damage.clone()).collect();
+        let notices = saved.notices();
         if let Some(SavedProgram { language, setup, journal }) = saved.program.take() {
             let language = Language::named(&language).ok_or_else(|| {
                 cannot(format!("it is of a {language} program, which needs a newer wherefore"))
@@ -137,10 +136,7 @@ impl Launcher {
         }
         let knowledge = Arc::new(knowledge::load_for_editing(&origin).map_err(with_advice)?);
         let saver = self.saver(path, &saved, &saved.journal, &origin);
-        // If the past cases behind the saved order of questions have gone, use the default order.
-        let order = saved.order.map(|place| knowledge.read_order(&place).unwrap_or_default());
-        let consultation =
-            Consultation::resumed(knowledge, Setup { order, ..saved.setup }, saved.journal);
+        let consultation = saved.into_consultation(knowledge);
         let mut session = Session::new(consultation, origin, self.options, saver);
         let set_aside = reloading::set_aside_notice(&session.consultation);
         notices.iter().chain(&set_aside).for_each(|text| session.announce(text));

@@ -37,11 +37,13 @@ pub(crate) mod toml_file;
 pub(crate) mod view;
 #[cfg(feature = "cli")]
 pub(crate) mod watch;
+pub(crate) mod what_if;
 
 #[cfg(test)]
 mod manual_tests;
 
 pub(crate) use any_session::AnySession;
 pub(crate) use launch::{Launcher, Opening};
+pub(crate) use reloading::set_aside_notice;
 pub(crate) use reply::{Effect, Pane, Reply, sentence};
 pub(crate) use session::{Session, SessionOptions};

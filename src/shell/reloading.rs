@@ -133,7 +133,7 @@ impl Reload {
     }
 }
 
-pub(super) fn set_aside_notice(consultation: &Consultation) -> Option<String> {
+pub(crate) fn set_aside_notice(consultation: &Consultation) -> Option<String> {
     let answers =
         consultation.set_aside().iter().take(5).map(|(key, answer)| format!("{key}={answer}"));
     Some(listed(answers, "and"))

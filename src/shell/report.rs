@@ -317,12 +317,8 @@ impl Node {
     }
 
     fn of(session: &dyn SessionView, row: &Row) -> Self {
-        let (fact, rule) = match &row.target {
-            Some(Target::Statement(atom) | Target::Key(atom)) => (Some(atom.to_string()), None),
-            Some(Target::Rule(rule)) => (None, Some(*rule)),
-            Some(Target::Match(found)) => (None, Some(found.rule)),
-            Some(Target::Command(_) | Target::Source(_)) | None => (None, None),
-        };
+        let fact = row.target.as_ref().and_then(Target::statement).map(Atom::to_string);
+        let rule = row.target.as_ref().and_then(Target::rule);
         let (text, detail, cf) = (
             row.text.trim_start().to_owned(),
             row.detail.clone(),

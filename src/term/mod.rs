@@ -260,7 +260,7 @@ impl Term {
     }
 
     /// How many parts it has when written out, if that fits in the result.
-    fn size(self) -> u32 {
+    pub fn size(self) -> u32 {
         self.as_compound().map_or(1, |compound| compound.size)
     }
 

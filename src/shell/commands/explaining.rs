@@ -6,7 +6,7 @@ use crate::engine::{Engine, Ground, Stop};
 use crate::explain;
 use crate::knowledge::KnowledgeBase;
 use crate::shell::{Reply, Session};
-use crate::source::{Span, closest, excerpt};
+use crate::source::{Diagnostic, Span, closest, excerpt};
 use crate::term::{Atom, Symbol};
 
 pub(super) fn why(session: &mut Session, _: &str) -> Outcome {
@@ -84,8 +84,14 @@ fn latest_conclusion(session: &Session) -> Option<Atom> {
     announced.map(|(statement, _)| statement.clone()).or_else(|| Some(engine.statement(newest()?)))
 }
 
+/// The complaint against the first of `patterns` that neither the knowledge nor a fact speaks of.
+pub(crate) fn undefined(engine: &Engine, patterns: &[Atom]) -> Option<Diagnostic> {
+    let mut unheard_of = patterns.iter().filter(|atom| engine.beliefs_matching(atom).is_empty());
+    unheard_of.find_map(|atom| engine.knowledge().vocabulary.stranger(atom, Span::default()))
+}
+
 /// Reads the statement that an explanation is asked of, which may be in its `describe`'s words.
-pub(super) fn subject(engine: &Engine, typed: &str) -> Result<Vec<Atom>, String> {
+pub(crate) fn subject(engine: &Engine, typed: &str) -> Result<Vec<Atom>, String> {
     let knowledge = engine.knowledge();
     // A model may call a decision anything, even a whole question.
     let is_meant =
@@ -104,12 +110,7 @@ pub(super) fn subject(engine: &Engine, typed: &str) -> Result<Vec<Atom>, String>
             _ => pattern,
         };
         let patterns: Vec<Atom> = patterns.into_iter().map(as_found).collect();
-        let is_unheard_of = |atom: &&Atom| engine.beliefs_matching(atom).is_empty();
-        match patterns
-            .iter()
-            .filter(is_unheard_of)
-            .find_map(|pattern| knowledge.vocabulary.stranger(pattern, Span::default()))
-        {
+        match undefined(engine, &patterns) {
             Some(warning) => Err(format!("{}; {}", warning.message, warning.help)),
             None => Ok(patterns),
         }

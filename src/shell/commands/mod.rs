@@ -11,8 +11,10 @@ mod supposing;
 mod testing;
 mod watching;
 
+pub(crate) use explaining::{subject, undefined};
 pub(crate) use filing::path;
 pub(crate) use listing::source_of;
+pub(crate) use supposing::obstacles;
 
 use super::languages::not_for_programs;
 use super::program::ProgramSession;

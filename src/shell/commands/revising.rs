@@ -1,12 +1,13 @@
 //! The commands that add to the journal, or take from it.
 
 use super::Outcome;
+use super::explaining::undefined;
 use crate::consultation::Entry;
 use crate::engine::Engine;
 use crate::explain::{Explanation, Mark, Row, words};
 use crate::shell::supplied::split_assignment;
 use crate::shell::{Reply, Session, outcome};
-use crate::source::{Span, listed};
+use crate::source::listed;
 use crate::term::Atom;
 
 pub(super) fn change(session: &mut Session, assignment: &str) -> Outcome {
@@ -139,11 +140,7 @@ pub(super) fn find(session: &mut Session, pattern: &str) -> Outcome {
     let knowledge = session.knowledge().clone();
     let pattern = pattern.trim_end_matches('.');
     let patterns = knowledge.vocabulary.read_patterns(pattern)?;
-    let unheard_of =
-        patterns.iter().filter(|pattern| session.engine().beliefs_matching(pattern).is_empty());
-    if let Some(warning) =
-        unheard_of.into_iter().find_map(|atom| knowledge.vocabulary.stranger(atom, Span::default()))
-    {
+    if let Some(warning) = undefined(session.engine(), &patterns) {
         return Err(format!("{}; {}", warning.message, warning.help));
     }
     session.record(Entry::Find(patterns.clone()));

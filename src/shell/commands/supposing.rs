@@ -1,27 +1,24 @@
 //! The commands that ask about what did not happen. They work on a copy, and change nothing.
 
-use rustc_hash::FxHashSet;
-
 use super::Outcome;
 use super::explaining::subject;
 use super::listing::rule_called;
 use crate::abduction::{AnswerRange, Edge, Supposition, abduce, value_at};
 use crate::consultation::Consultation;
-use crate::engine::{Budget, Stop};
+use crate::engine::Stop;
 use crate::explain::{self, Explanation, Mark, Row, Target, words};
 use crate::knowledge::{Answer, KnowledgeBase};
-use crate::shell::changes::{ConclusionSnapshot, at_most, section};
 use crate::shell::supplied::split_assignment;
-use crate::shell::{Reply, Session, outcome};
+use crate::shell::what_if::{BUDGET, WhatIf};
+use crate::shell::{Reply, Session};
 use crate::source::{closest, count, listed};
 use crate::term::Atom;
 
-/// The budget for a supposition: enough for any consultation worth waiting for, but it stops a runaway.
-const BUDGET: Budget = Budget { work: 20_000_000, firings: 2_000_000 };
-
 pub(super) fn why_not(session: &mut Session, statement: &str) -> Outcome {
     let statement = statement.to_owned();
-    session.in_background("why not", move |consultation| obstacles(consultation, &statement))
+    session.in_background("why not", move |consultation| {
+        obstacles(consultation, &statement).map(Reply::explanation)
+    })
 }
 
 pub(super) fn what_if(session: &mut Session, assignments: &str) -> Outcome {
@@ -34,7 +31,11 @@ pub(super) fn what_would(session: &mut Session, statement: &str) -> Outcome {
     session.in_background("what would", move |consultation| ways_to(consultation, &statement))
 }
 
-fn obstacles(consultation: &Consultation, statement: &str) -> Outcome {
+/// What stands in the way of a typed statement, or of the rule of that name.
+pub(crate) fn obstacles(
+    consultation: &Consultation,
+    statement: &str,
+) -> Result<Explanation, String> {
     let engine = consultation.engine();
     let named = statement
         .strip_prefix("rule ")
@@ -45,7 +46,7 @@ fn obstacles(consultation: &Consultation, statement: &str) -> Outcome {
             let rule = named.unwrap_or_else(|| {
                 rule_called(consultation.knowledge(), statement).map_err(|_| fault)
             })?;
-            return Ok(Reply::explanation(explain::why_not_rule(engine, rule)));
+            return Ok(explain::why_not_rule(engine, rule));
         }
     };
     let is_untried = |atom: &Atom| {
@@ -68,7 +69,7 @@ fn obstacles(consultation: &Consultation, statement: &str) -> Outcome {
         ));
     }
     explanation.rows.extend(misspelling(consultation, &patterns));
-    Ok(Reply::explanation(explanation))
+    Ok(explanation)
 }
 
 /// A note if the knowledge never mentions the statement, but does mention one that is spelt much like it.
@@ -99,71 +100,11 @@ fn misspelling(consultation: &Consultation, patterns: &[Atom]) -> Option<Row> {
 }
 
 fn suppose(now: &Consultation, assignments: &str) -> Outcome {
-    let knowledge = now.knowledge();
-    let answers = read_assignments(knowledge, assignments)?;
-    let (before, then) = (
-        now.supposing(&[], &[], &mut BUDGET.clone()),
-        now.supposing(&answers, &[], &mut BUDGET.clone()),
-    );
-    let supposed = answers.iter().map(|(key, answer)| {
-        format!("{key} were {}", words::quoted_answer(knowledge, key, answer))
-    });
-    let title = format!("If {}:", listed(supposed, "and"));
-    let trouble = match then.stop() {
-        Stop::Paused => {
-            Some("The rules ran for too long, so I stopped short of the result.".to_owned())
-        }
-        _ => outcome::stop_message(&then),
-    };
-    let mut rows = match trouble {
-        Some(trouble) => vec![Row::new(0, Mark::Failed, trouble)],
-        None => consequences(&before, &then, &answers),
-    };
-    rows.push(Row::new(0, Mark::Note, "Nothing has changed. `change` makes an answer count."));
-    Ok(Reply::explanation(Explanation { title, rows }))
-}
-
-fn consequences(
-    before: &Consultation,
-    then: &Consultation,
-    answers: &[(Atom, Answer)],
-) -> Vec<Row> {
-    let differences = ConclusionSnapshot::of(before.engine()).differences(then.engine());
-    let mut rows = section("Conclusions", differences, "None would be gained, lost or changed.");
-    let heard: FxHashSet<&String> = before.engine().said().iter().collect();
-    let said = then.engine().said().iter().filter(|text| !heard.contains(text));
-    let said = at_most(said.map(|text| Row::new(1, Mark::Added, text)));
-    if !said.is_empty() {
-        rows.extend(section("I would say", said, ""));
-    }
-    match then.pending() {
-        Some(key) => {
-            let heading = if then.is_only_to_be_seen() {
-                "I would then have to look"
-            } else if before.pending() == Some(key) {
-                "I would still ask"
-            } else {
-                "I would then ask"
-            };
-            let question = Row::new(1, Mark::Open, words::question(then.engine(), key))
-                .detailed(key.to_string());
-            rows.extend(section(heading, vec![question], ""));
-        }
-        None if before.pending().is_some() => {
-            rows.push(Row::new(0, Mark::Plain, "I would have no more to ask."))
-        }
-        None => {}
-    }
-    let unused = answers
-        .iter()
-        .map(|answer| &answer.0)
-        .filter(|&key| then.pending().is_none() && then.asked().all(|entry| entry.0 != key));
-    rows.extend(
-        unused.map(|key| {
-            Row::new(0, Mark::Note, format!("The question for {key} would not come up."))
-        }),
-    );
-    rows
+    let answers = read_assignments(now.knowledge(), assignments)?;
+    let mut explanation = WhatIf::new(now, answers).explanation();
+    let note = "Nothing has changed. `change` makes an answer count.";
+    explanation.rows.push(Row::new(0, Mark::Note, note));
+    Ok(Reply::explanation(explanation))
 }
 
 /// Reads `KEY=VALUE, …`. A comma may also be part of a key, a list of choices or a number.

@@ -6,6 +6,7 @@ mod saver;
 
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 use std::{cmp, fs};
 
@@ -13,13 +14,14 @@ pub(crate) use format::{Header, SavedEntry};
 pub(crate) use saver::Saver;
 
 use super::{home, program};
-use crate::consultation::{Entry, Setup};
-use crate::knowledge::Origin;
+use crate::consultation::{Consultation, Entry, Setup};
+use crate::knowledge::{KnowledgeBase, Origin};
 use crate::source::{Format, TextStream, is_same_file, read_text};
 use format::{Line, VERSION, Version};
 
 const EXTENSION: &str = "jsonl";
 
+#[derive(Clone)]
 pub(crate) struct Saved {
     pub origin: Origin,
     pub title: String,
@@ -34,6 +36,7 @@ pub(crate) struct Saved {
     pub format: Format,
 }
 
+#[derive(Clone)]
 pub(crate) struct SavedProgram {
     pub language: String,
     pub setup: crate::program::Setup,
@@ -46,6 +49,19 @@ impl Saved {
         self.journal.is_empty()
             && self.program.as_ref().is_none_or(|program| program.journal.is_empty())
             && self.damage.is_none()
+    }
+
+    /// What the user should know of how the file was read.
+    pub fn notices(&self) -> Vec<String> {
+        let guess = self.format.notice().map(|notice| format!("The saved consultation {notice}."));
+        guess.into_iter().chain(self.damage.clone()).collect()
+    }
+
+    /// The consultation of `knowledge` that was saved. It has yet to be advanced.
+    pub fn into_consultation(self, knowledge: Arc<KnowledgeBase>) -> Consultation {
+        // If the past cases behind the saved order of questions have gone, use the default order.
+        let order = self.order.map(|place| knowledge.read_order(&place).unwrap_or_default());
+        Consultation::resumed(knowledge, Setup { order, ..self.setup }, self.journal)
     }
 
     pub fn answer_count(&self) -> usize {
@@ -88,6 +104,11 @@ fn text_of(path: &Path) -> io::Result<(String, Format)> {
 
 pub(crate) fn read(path: &Path) -> io::Result<Saved> {
     let (text, format) = text_of(path)?;
+    Ok(Saved { format, ..parse(&text, path)? })
+}
+
+/// Reads the text of a saved consultation. Knowledge that has gone is looked for beside `path`.
+pub(crate) fn parse(text: &str, path: &Path) -> io::Result<Saved> {
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
     let first = lines.next().map_or("", |(_, line)| line);
     let version: Version = serde_json::from_str(first)
@@ -117,7 +138,7 @@ pub(crate) fn read(path: &Path) -> io::Result<Saved> {
         journal,
         program,
         damage,
-        format,
+        format: Format::default(),
     })
 }
 
@@ -220,18 +241,19 @@ pub(crate) fn write_copy(
         .filter(|path| path.is_dir())
         .ok_or_else(|| io::Error::other("there is no such folder"))?;
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.write_all(&lines(Some(header), 0, journal)?)?;
+    file.write_all(text(header, journal)?.as_bytes())?;
     file.as_file().sync_all()?;
     file.persist(&path)?;
     Ok(())
 }
 
+/// The whole consultation, as a file of it reads.
+pub(crate) fn text(header: Header, journal: &[impl SavedEntry]) -> io::Result<String> {
+    lines(Some(header), 0, journal)
+}
+
 /// The text of a header, if any, then the undoing of some entries, then new ones.
-fn lines(
-    header: Option<Header>,
-    undone: usize,
-    entries: &[impl SavedEntry],
-) -> io::Result<Vec<u8>> {
+fn lines(header: Option<Header>, undone: usize, entries: &[impl SavedEntry]) -> io::Result<String> {
     let header = header.iter().map(serde_json::to_string);
     let body = (undone > 0)
         .then_some(Line::Undo(undone))
@@ -240,5 +262,5 @@ fn lines(
     let lines = header
         .chain(body.map(|line| serde_json::to_string(&line)))
         .map(|result| Ok(result? + "\n"));
-    lines.collect::<io::Result<String>>().map(String::into_bytes)
+    lines.collect()
 }

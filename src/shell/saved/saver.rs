@@ -139,7 +139,7 @@ impl<E: SavedEntry> Log<E> {
     fn append(&mut self, header: impl FnOnce() -> Header, journal: &[E]) -> io::Result<()> {
         let kept = self.written.iter().zip(journal).take_while(|(old, new)| old == new).count();
         let header = (self.length == 0).then(header);
-        let bytes = lines(header, self.written.len() - kept, &journal[kept..])?;
+        let bytes = lines(header, self.written.len() - kept, &journal[kept..])?.into_bytes();
         if bytes.is_empty() {
             return Ok(());
         }
