@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use super::model_checking::counter_model;
 use super::{Explanation, Mark, Row};
 use crate::prover::{Inference, Limit, Outcome, Problem, Proof, Step};
 use crate::source::listed;
@@ -21,7 +22,7 @@ pub(crate) enum Layout {
 
 pub(crate) fn refutation(problem: &Problem, outcome: &Outcome, layout: Layout) -> Explanation {
     let note = |text: &str| vec![Row::new(0, Mark::Note, text)];
-    let rows = match outcome {
+    let mut rows = match outcome {
         Outcome::Proved(proof) | Outcome::Inconsistent(proof) => {
             Wording { problem, proof }.rows(layout, matches!(outcome, Outcome::Inconsistent(_)))
         }
@@ -33,6 +34,9 @@ pub(crate) fn refutation(problem: &Problem, outcome: &Outcome, layout: Layout) -
             "That shows nothing either way. Where there is no proof, the search for one may never end.",
         ),
     };
+    if matches!(outcome, Outcome::Saturated) {
+        rows.extend(counter_model(problem));
+    }
     Explanation { title: verdict(problem, outcome), rows }
 }
 

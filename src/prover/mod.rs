@@ -7,11 +7,14 @@
 //! 2. `saturation/` draws conclusions from clauses until it reaches the empty one, or nothing new.
 //! 3. `search.rs` gives several strategies turns at that, within limits.
 //! 4. `proof.rs` traces the empty clause back to the premises.
+//!
+//! For propositional sentences, `truth.rs` and `model_checking/` look for models instead.
 
 mod clause;
 mod clausify;
 mod flat;
 mod input;
+pub(crate) mod model_checking;
 mod outcome;
 mod problem;
 mod proof;
@@ -29,4 +32,4 @@ pub(crate) use outcome::{Limit, Outcome};
 pub(crate) use problem::{Premise, Problem, Role};
 pub(crate) use proof::{Proof, Step};
 pub(crate) use search::{DEFAULT_TIME, Search};
-pub(crate) use truth::{Verdict, truth_table};
+pub(crate) use truth::{NotPropositional, Verdict, truth_table};

@@ -1,5 +1,7 @@
 //! Truth tables: the meaning of a propositional sentence, case by case.
 
+use rustc_hash::FxHashSet;
+
 use crate::term::{Atom, Form, Sentence};
 
 /// The most atoms in a table, since each one doubles the number of rows.
@@ -21,18 +23,26 @@ pub(crate) enum Verdict {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum NoTable {
-    #[error("a truth table cannot have variables or quantifiers; `prove` can")]
+pub(crate) enum NotPropositional {
+    #[error("cannot have variables or quantifiers; `prove` can")]
     Variables,
-    #[error("a truth table cannot have `=` or `!=`; `prove` can")]
+    #[error("cannot have `=` or `!=`; `prove` can")]
     Equality,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum NoTable {
+    #[error("a truth table {0}")]
+    NotPropositional(#[from] NotPropositional),
     #[error("a truth table can have at most {MAX_ATOMS} statements; `prove` can have more")]
     TooWide,
 }
 
 pub(crate) fn truth_table(sentence: &Sentence) -> Result<TruthTable, NoTable> {
-    let mut atoms = Vec::new();
-    gather_atoms(&sentence.form, &mut atoms)?;
+    let atoms = atoms_of([&sentence.form])?;
+    if atoms.len() > MAX_ATOMS {
+        return Err(NoTable::TooWide);
+    }
     let row = |number: usize| {
         let values: Vec<bool> = (0..atoms.len()).rev().map(|bit| number >> bit & 1 == 0).collect();
         let is_true = |atom: &Atom| {
@@ -55,19 +65,22 @@ impl TruthTable {
     }
 }
 
-fn gather_atoms(form: &Form, atoms: &mut Vec<Atom>) -> Result<(), NoTable> {
-    match form {
-        Form::Forall(..) | Form::Exists(..) => Err(NoTable::Variables),
-        Form::Equal(..) => Err(NoTable::Equality),
-        Form::Atom(atom) if !atom.is_ground() => Err(NoTable::Variables),
-        Form::Atom(atom) if atoms.contains(atom) => Ok(()),
-        Form::Atom(_) if atoms.len() == MAX_ATOMS => Err(NoTable::TooWide),
-        Form::Atom(atom) => {
-            atoms.push(atom.clone());
-            Ok(())
+/// The atoms of propositional formulas, each once, in order of appearance.
+pub(super) fn atoms_of<'a>(
+    forms: impl IntoIterator<Item = &'a Form, IntoIter: DoubleEndedIterator>,
+) -> Result<Vec<Atom>, NotPropositional> {
+    let mut pending: Vec<&Form> = forms.into_iter().rev().collect();
+    let (mut atoms, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some(form) = pending.pop() {
+        match form {
+            Form::Forall(..) | Form::Exists(..) => return Err(NotPropositional::Variables),
+            Form::Equal(..) => return Err(NotPropositional::Equality),
+            Form::Atom(atom) if !atom.is_ground() => return Err(NotPropositional::Variables),
+            Form::Atom(atom) => atoms.extend(seen.insert(atom).then(|| atom.clone())),
+            _ => pending.extend(form.parts().into_iter().rev()),
         }
-        _ => form.parts().into_iter().try_for_each(|part| gather_atoms(part, atoms)),
     }
+    Ok(atoms)
 }
 
 fn evaluate(form: &Form, is_true: &impl Fn(&Atom) -> bool) -> bool {

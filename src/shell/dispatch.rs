@@ -1,5 +1,6 @@
 //! Decides whether a line of input is a command, a query or an answer, and sends it on.
 
+use super::commands::Command;
 use super::view::SessionView;
 use super::{Reply, Session, commands};
 use crate::knowledge::Question;
@@ -35,9 +36,13 @@ impl Session {
             question.choice_called(line).is_some()
                 || question.choice_called(first).is_some() && question.read(line).is_ok()
         };
-        if let Some((command, argument)) =
-            commands::find(line).filter(|_| question.filter(opens_with_choice).is_none())
-        {
+        // `sat` may also be short for Saturday, in a date or as the start of a choice.
+        let is_saturday = |command: &Command, question: &Question| {
+            command.name == "sat" && !question.takes_texts() && question.read(line).is_ok()
+        };
+        if let Some((command, argument)) = commands::find(line).filter(|(command, _)| {
+            !question.is_some_and(|asked| opens_with_choice(&asked) || is_saturday(command, asked))
+        }) {
             return command.call(self, argument).map_err(|fault| fault + self.answer_hint(typed));
         }
         let is_answer = |question: &Question| question.read(line).is_ok();

@@ -1,6 +1,7 @@
 //! Every proof that these tests get goes through the independent checker.
 
 mod checker;
+mod model_checking;
 mod random;
 
 use std::fs;

@@ -11,20 +11,24 @@ use crate::term::{Atom, Form, Sentence, Symbol, Term, Variable};
 const VARIABLES: [&str; 3] = ["X", "Y", "Z"];
 
 /// Draws `count` values with a fixed seed, so that every run tests the same ones.
-fn samples<T>(strategy: impl Strategy<Value = T>, count: usize) -> Vec<T> {
+pub(super) fn samples<T>(strategy: impl Strategy<Value = T>, count: usize) -> Vec<T> {
     let mut runner = TestRunner::deterministic();
     (0..count).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
 }
 
-fn atom(name: &str, arguments: &[Term]) -> Form {
+pub(super) fn atom(name: &str, arguments: &[Term]) -> Form {
     Form::Atom(Atom::new(Symbol::new(name), arguments.iter().copied()))
 }
 
-fn sentence(form: Form) -> Sentence {
+pub(super) fn sentence(form: Form) -> Sentence {
     Sentence { form, names: VARIABLES.map(Symbol::new).to_vec() }.closed()
 }
 
-fn forms(atoms: BoxedStrategy<Form>, depth: u32, quantified: bool) -> BoxedStrategy<Form> {
+pub(super) fn forms(
+    atoms: BoxedStrategy<Form>,
+    depth: u32,
+    quantified: bool,
+) -> BoxedStrategy<Form> {
     if depth == 0 {
         return prop_oneof![30 => atoms, 1 => any::<bool>().prop_map(Form::Truth)].boxed();
     }

@@ -160,6 +160,10 @@ pub(crate) static COMMANDS: &[Command] = &[
         "The most general unifier of two terms, or why there is none."),
     command("truth", "FORMULA", Argument::Other, reasoning::truth,
         "The truth table of a formula with no variables."),
+    command("sat", "FORMULA", Argument::Other, reasoning::sat,
+        "Seeks a model of a formula with no variables by DPLL, step by step."),
+    command("walksat", "FORMULA", Argument::Other, reasoning::walksat,
+        "Seeks a model by WalkSAT's random flips. `seed N` and `flips N` may follow the formula."),
     command("edit", "[RULE]", Argument::Rule, filing::edit,
         "Opens the knowledge in the editor, at a rule or a question.").on("F2")
         .in_programs("[NAME]", programs::edit,
