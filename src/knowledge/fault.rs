@@ -39,6 +39,8 @@ pub(crate) enum Fault {
         "the expression takes too many steps, or its calls go too deep; does a function call itself for ever?"
     )]
     Endless,
+    #[error("whether {} and {} are identical hangs on a variable that has no value", shown(.0), shown(.1))]
+    Incomparable(Term, Term),
     #[error("a variable has no value")]
     Unbound(Variable),
     #[error("{0} has no value")]

@@ -18,7 +18,7 @@ use super::evaluable::Evaluable;
 use super::formula::{extreme, number, numeric};
 use super::spellings::Respelling;
 use crate::syntax::tree::TextTest;
-use crate::term::{self, Arguments, Date, Interval, Number, Period, Plain, Symbol, Term};
+use crate::term::{self, Arguments, Bindings, Date, Interval, Number, Period, Plain, Symbol, Term};
 
 /// The limit on a computed text. A loop that doubles a text would otherwise soon fill the memory.
 const MAX_TEXT_BYTES: usize = 1 << 20;
@@ -41,6 +41,8 @@ pub(crate) enum Function {
     Respell(Arc<Respelling>),
     /// For a row of a table, a list with an item for each time that it occurs.
     Copies(Arc<FxHashMap<Arguments, Term>>),
+    /// Faults if two terms would become identical by giving a value to a variable inside them.
+    Comparable,
 }
 
 /// What a function takes or gives.
@@ -193,6 +195,16 @@ impl Builtin {
     }
 }
 
+/// For terms that differ and yet unify, Prolog's `==` depends on the order of the goals, which the
+/// engine does not keep.
+fn comparable(left: Term, right: Term) -> Result<(), Fault> {
+    let variables = left.variable_count().max(right.variable_count());
+    match left != right && variables > 0 && Bindings::unbound(variables).unify(left, right) {
+        true => Err(Fault::Incomparable(left, right)),
+        false => Ok(()),
+    }
+}
+
 impl Function {
     /// What a test of texts gives.
     pub fn verdict(holds: bool) -> Term {
@@ -237,6 +249,9 @@ impl Function {
             Self::Prolog(function) => {
                 let numbers = arguments.iter().map(|&argument| number(argument));
                 function.apply(&numbers.collect::<Result<Vec<Number>, Fault>>()?).map(Term::number)
+            }
+            Self::Comparable => {
+                comparable(arguments[0], arguments[1]).map(|()| Self::verdict(true))
             }
             Self::Feel(program) => program.apply(arguments),
             Self::Respell(respelling) => Ok(respelling.of(arguments[0])),

@@ -296,6 +296,8 @@ pub(crate) enum Relation {
     Equal,
     /// Prolog's `==`, or with `false` its `\==`. Neither gives a variable a value.
     Identical(bool),
+    /// Whether two Prolog terms unify, or with `false` do not. It waits for values, as `==` does.
+    Unifiable(bool),
     Compare(Comparison),
     Text(TextTest),
 }

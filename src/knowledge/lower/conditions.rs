@@ -95,6 +95,11 @@ impl Lowering<'_> {
             (Relation::Identical(is), ..) => {
                 return self.add_identity(is, left, right, whole.span);
             }
+            (Relation::Unifiable(is), ..) => {
+                let sides = [self.term(left)?, self.term(right)?];
+                self.add_unifiability(is, sides, None, whole.span);
+                return Ok(());
+            }
             (Relation::Is, _, true) => return self.add_literal(whole),
             (Relation::In, ExprKind::List(values, None), true) => {
                 let parts = values.iter().map(|value| {

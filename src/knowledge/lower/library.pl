@@ -9,8 +9,8 @@ memberchk(X, [First|Rest]) :- never_unify([X], [First]), memberchk(X, Rest).
 
 % These test terms that may hold variables, and bind none. As calls they run where they stand, while a
 % comparison would wait for the recursion after it.
-never_unify(X, Y) :- X \== Y.
-would_unify(X, Y) :- X == Y.
+never_unify(X, Y) :- '$not_unifiable'(X, Y).
+would_unify(X, Y) :- '$unifiable'(X, Y).
 
 append([], List, List).
 append([X|Rest], List, [X|Joined]) :- append(Rest, List, Joined).
@@ -66,7 +66,7 @@ union([], Set, Set).
 union([X|Rest], Set, All) :- is_among(X, Set), union(Rest, Set, All).
 union([X|Rest], Set, [X|All]) :- \+ is_among(X, Set), union(Rest, Set, All).
 
-is_among(X, [First|_]) :- X == First.
+is_among(X, [First|_]) :- '$unifiable'(X, First).
 is_among(X, [_|Rest]) :- is_among(X, Rest).
 
 sum_list([], 0).

@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::terms::Lowering;
 use super::{Builder, Lowered, built_in, signature};
-use crate::knowledge::{Formula, Lint, StepKind, Test, variables_of};
+use crate::knowledge::{Formula, Function, Lint, StepKind, Test, variables_of};
 use crate::source::{Diagnostic, Format, SourceFile, Span, closest, excerpt};
 use crate::syntax::tree::{Consequent, Expr, ExprKind, Statement, StatementKind};
 use crate::syntax::{Dialect, ParseCache};
-use crate::term::{Named, Predicate, Symbol, Term};
+use crate::term::{Named, Predicate, Symbol, Term, Variable};
 
 const LIBRARY_NAME: &str = "library.pl";
 const LIBRARY: &str = include_str!("library.pl");
@@ -151,7 +151,8 @@ Diagnostic::error(
         Ok(())
     }
 
-    /// Lowers `==` and `\==`. Once the variables have values, two terms are identical just if they unify.
+    /// Lowers `==` and `\==`. Two terms are identical just if they unify, unless that takes a
+    /// binding. A step before the test makes that case a fault.
     pub(super) fn add_identity(
         &mut self,
         is: bool,
@@ -159,7 +160,25 @@ Diagnostic::error(
         right: &Expr,
         span: Span,
     ) -> Lowered<()> {
-        let (left, right) = (self.term(left)?, self.term(right)?);
+        let sides = [self.term(left)?, self.term(right)?];
+        // A value that unifies with a constant is that constant.
+        let guard = sides.iter().all(|side| !side.is_atomic()).then(|| self.fresh());
+        if let Some(result) = guard {
+            let check = Formula::Function(Function::Comparable, sides.map(Formula::Term).into());
+            self.push(StepKind::Test(Test::Compute(check, Term::variable(result))), span);
+        }
+        self.add_unifiability(is, sides, guard, span);
+        Ok(())
+    }
+
+    /// Lowers a test of whether two terms unify. It waits for their variables, and for `guard`.
+    pub(super) fn add_unifiability(
+        &mut self,
+        is: bool,
+        [left, right]: [Term; 2],
+        guard: Option<Variable>,
+        span: Span,
+    ) {
         let mut named = variables_of([left, right]);
         named.retain(|variable| self.variables[variable.index()].is_some());
         // Checks that each variable has a value: this test faults without one, and otherwise passes.
@@ -172,7 +191,7 @@ Diagnostic::error(
         let only = Term::list(&[right], Term::NIL);
         let test = if is { Test::Member(left, only) } else { Test::NotMember(left, only) };
         let step = self.push(StepKind::Test(test), span);
+        named.extend(guard);
         (step.needs, step.binds) = (named, Vec::new());
-        Ok(())
     }
 }

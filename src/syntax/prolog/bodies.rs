@@ -1,15 +1,17 @@
 //! Rewrites the goals whose pure meaning depends on more than the goal itself.
 
-use super::goals::{chain, parts};
+use super::goals::{binds_nothing, chain, parts};
+use crate::source::Diagnostic;
 use crate::syntax::tree::{Expr, ExprKind};
 use crate::term::Symbol;
 
-pub(super) struct Rewriter {
+pub(super) struct Rewriter<'a> {
     /// Whether `dif/2` is the library's, and not the file's own.
     inlines_dif: bool,
     in_head: Vec<Symbol>,
     /// The variables of the goals so far.
     seen: Vec<Symbol>,
+    warnings: &'a mut Vec<Diagnostic>,
 }
 
 fn variables(term: &Expr) -> Vec<Symbol> {
@@ -22,28 +24,40 @@ fn structure(name: &str, arguments: Vec<Expr>, like: &Expr) -> Expr {
     Expr::new(ExprKind::Structure(Symbol::new(name), arguments), like.span)
 }
 
-impl Rewriter {
-    pub fn body(head: Option<&Expr>, body: &Expr, inlines_dif: bool) -> Expr {
+impl<'a> Rewriter<'a> {
+    pub fn body(
+        head: Option<&Expr>,
+        body: &Expr,
+        inlines_dif: bool,
+        warnings: &'a mut Vec<Diagnostic>,
+    ) -> Expr {
         let needs_it = |term: &Expr| matches!(parts(term), Some(("dif" | "*->", [_, _])));
         if body.all(&|term| !needs_it(term)) {
             return body.clone();
         }
-        Self { inlines_dif, in_head: head.map(variables).unwrap_or_default(), seen: Vec::new() }
-            .goal(body)
+        Self {
+            inlines_dif,
+            in_head: head.map(variables).unwrap_or_default(),
+            seen: Vec::new(),
+            warnings,
+        }
+        .goal(body)
     }
 
     fn goal(&mut self, term: &Expr) -> Expr {
         match parts(term) {
-            Some((";", [first, otherwise]))
+            Some((";" | "|", [first, otherwise]))
                 if let Some(("*->", [condition, then])) = parts(first) =>
             {
+                self.warn_of_caller(condition, otherwise, first);
                 let failure =
                     structure("\\+", vec![self.as_on_entry(condition, otherwise)], condition);
                 let first = structure(",", vec![condition.clone(), then.clone()], first);
                 let second = structure(",", vec![failure, otherwise.clone()], otherwise);
                 self.branches(&first, &second, term)
             }
-            Some((";", [first, second])) => self.branches(first, second, term),
+            Some((";" | "|", [first, second])) => self.branches(first, second, term),
+            Some(("call", [goal])) => self.goal(goal),
             Some((name @ ("," | "->" | "*->" | "\\+"), goals)) => {
                 structure(name, goals.iter().map(|goal| self.goal(goal)).collect(), term)
             }
@@ -69,6 +83,21 @@ impl Rewriter {
         structure(";", vec![first, second], whole)
     }
 
+    /// Which branch of a soft cut runs can depend on whether the caller gave a variable its value,
+    /// and a rule means the same for every caller.
+    fn warn_of_caller(&mut self, condition: &Expr, otherwise: &Expr, soft_cut: &Expr) {
+        let is_in_doubt = |name: &Symbol| {
+            self.in_head.contains(name) && !self.seen.contains(name) && may_bind(otherwise, *name)
+        };
+        if let Some(name) = variables(condition).into_iter().find(is_in_doubt) {
+            self.warnings.push(Diagnostic::warning(
+                soft_cut.span,
+                format!("this `*->` may differ from standard Prolog, where it matters whether the caller gives `{name}` a value"),
+                "write `( C, Then ; \\+ C, Else )`, with `_` in the second C for what is not given; or use `--prolog standard`",
+            ));
+        }
+    }
+
     /// The condition of a soft cut, with new names for the variables that have no value when it is
     /// tried. Its negation would otherwise wait for the values that the else branch gives them.
     fn as_on_entry(&self, condition: &Expr, otherwise: &Expr) -> Expr {
@@ -81,6 +110,17 @@ impl Rewriter {
             !self.seen.contains(&name)
                 && (!self.in_head.contains(&name) || assigned.contains(&name))
         })
+    }
+}
+
+/// Whether `goal` could give the variable `name` a value.
+fn may_bind(goal: &Expr, name: Symbol) -> bool {
+    match parts(goal) {
+        Some(("," | ";" | "|" | "->" | "*->", goals)) => {
+            goals.iter().any(|goal| may_bind(goal, name))
+        }
+        Some(("is", [result, _])) => variables(result).contains(&name),
+        _ => !binds_nothing(goal) && variables(goal).contains(&name),
     }
 }
 

@@ -88,7 +88,10 @@ pub(super) fn goal(term: &Expr) -> Read<Expr> {
         ("==" | "\\==", [left, right]) => {
             relation(Relation::Identical(name == "=="), left.clone(), right.clone())
         }
-
+        // Only the library writes these.
+        ("$unifiable" | "$not_unifiable", [left, right]) => {
+            relation(Relation::Unifiable(name == "$unifiable"), left.clone(), right.clone())
+        }
         ("is", [left, right]) => relation(Relation::Is, left.clone(), evaluated(right)),
         ("=:=", [left, right]) => relation(Relation::Is, evaluated(left), evaluated(right)),
         ("=\\=", [left, right]) => relation(Relation::IsNot, evaluated(left), evaluated(right)),
@@ -144,6 +147,17 @@ fn any_of(mut branches: Vec<Expr>) -> Expr {
     }
 }
 
+/// Whether the goal is a comparison or a negation, neither of which gives a variable a value.
+pub(super) fn binds_nothing(goal: &Expr) -> bool {
+    matches!(
+        parts(goal),
+        Some(
+            ("<" | "=<" | ">" | ">=" | "=:=" | "=\\=" | "==" | "\\==" | "\\=", [_, _])
+                | ("\\+" | "not", [_])
+        )
+    )
+}
+
 /// Reads the test before `->`. Prolog keeps only its first solution, so it must not have a second.
 fn test(term: &Expr) -> Read<Expr> {
     let is_ground = |term: &Expr| term.all(&|expr| !matches!(expr.kind, ExprKind::Variable(_)));
@@ -152,10 +166,9 @@ fn test(term: &Expr) -> Read<Expr> {
         Some((",", [_, _])) => ExprKind::And(members(&[","])?),
         Some((";", [_, _])) => ExprKind::Or(members(&[";"])?),
         Some(("=", [left, right])) if is_ground(left) || is_ground(right) => {
-            ExprKind::Relation(Relation::Identical(true), left.clone().into(), right.clone().into())
+            ExprKind::Relation(Relation::Unifiable(true), left.clone().into(), right.clone().into())
         }
-        Some(("<" | "=<" | ">" | ">=" | "=:=" | "=\\=" | "==" | "\\==" | "\\=", [_, _]))
-        | Some(("\\+" | "not", [_])) => return goal(term),
+        _ if binds_nothing(term) => return goal(term),
         _ if parts(term).is_some_and(|part| part.1.is_empty()) => return goal(term),
         _ => {
             let message = "`->` hides a cut, so only a comparison can stand before it";

@@ -22,20 +22,27 @@ use crate::term::{Number, Predicate, Symbol};
 use bodies::Rewriter;
 use goals::{Read, chain, goal, head, parts};
 
-/// The statements of a file that parse, and an error for each clause that does not.
+/// The statements of a file that parse, an error for each clause that does not, and any warnings.
 pub(super) fn parse_file(file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
     let clauses = Clauses::new(file, text, Reading::Pure);
     let mut diagnostics = Vec::from_iter(clauses.unclosed_comment.clone());
     let operators = Operators::new(Reading::Pure);
     let defines_dif =
         (0..clauses.count()).any(|index| text[clauses.extent(index)].starts_with("dif("));
-    let mut program = Program { statements: Vec::new(), operators, queries: 0, defines_dif };
+    let mut program = Program {
+        statements: Vec::new(),
+        operators,
+        queries: 0,
+        defines_dif,
+        warnings: Vec::new(),
+    };
     for index in 0..clauses.count() {
         let nodes = clauses.read(index, &program.operators);
         let term = nodes.and_then(|nodes| terms::expression(file, nodes));
         let read = term.and_then(|term| program.add(&term, Span::new(file, clauses.extent(index))));
         diagnostics.extend(read.err().or_else(|| clauses.unfinished(index)));
     }
+    diagnostics.extend(program.warnings);
     (program.statements, diagnostics)
 }
 
@@ -57,6 +64,7 @@ struct Program {
     /// How many queries have needed a rule of their own.
     queries: usize,
     defines_dif: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Program {
@@ -69,7 +77,7 @@ impl Program {
             Some((":-" | "?-", [directive])) => self.obey(directive, span)?,
             Some((":-", [conclusion, body])) => {
                 let statement = head(conclusion)?;
-                let body = Rewriter::body(Some(conclusion), body, !self.defines_dif);
+                let body = self.rewritten(Some(conclusion), body);
                 self.add_rule(statement, goal(&body)?, span);
             }
             Some(("-->", [_, _])) => {
@@ -89,6 +97,10 @@ impl Program {
             }
         }
         Ok(())
+    }
+
+    fn rewritten(&mut self, head: Option<&Expr>, body: &Expr) -> Expr {
+        Rewriter::body(head, body, !self.defines_dif, &mut self.warnings)
     }
 
     fn add_rule(&mut self, statement: Expr, condition: Expr, span: Span) {
@@ -124,7 +136,10 @@ impl Program {
             }
             (_, ExprKind::List(..)) => self.add_files(directive, span)?,
             (Some(("initialization", [query, ..])), _) => self.add_query(goal(query)?, span),
-            _ => self.add_query(goal(&Rewriter::body(None, directive, !self.defines_dif))?, span),
+            _ => {
+                let query = self.rewritten(None, directive);
+                self.add_query(goal(&query)?, span);
+            }
         }
         Ok(())
     }
