@@ -54,9 +54,9 @@ pub(crate) fn walksat(
         }
         None => {
             rows.extend(note(
-                "That shows nothing: WalkSAT can miss a model, and cannot tell that there is none. `sat` can.",
+                "WalkSAT can miss a model, and cannot tell that there is none. `sat` can.",
             ));
-            format!("WalkSAT gave up {effort}.")
+            format!("WalkSAT gave up {effort}. That shows nothing.")
         }
     };
     Ok(Explanation { title, rows })
