@@ -41,8 +41,6 @@ pub(crate) enum Function {
     Respell(Arc<Respelling>),
     /// For a row of a table, a list with an item for each time that it occurs.
     Copies(Arc<FxHashMap<Arguments, Term>>),
-    /// Faults if two terms would become identical by giving a value to a variable inside them.
-    Comparable,
 }
 
 /// What a function takes or gives.
@@ -195,15 +193,17 @@ impl Builtin {
     }
 }
 
-/// For terms that differ and yet unify, Prolog's `==` depends on the order of the goals, which the
-/// engine does not keep.
-fn comparable(left: Term, right: Term) -> Result<(), Fault> {
-    let variables = left.variable_count().max(right.variable_count());
-    match left != right && variables > 0 && Bindings::unbound(variables).unify(left, right) {
-        true => Err(Fault::Incomparable(left, right)),
-        false => Ok(()),
-    }
-}
+/// Faults for terms that differ and yet unify. Prolog's `==` then depends on the order of the goals,
+/// which the engine does not keep. No rule can name this function.
+pub(super) static COMPARABLE: Builtin =
+    builtin("comparable", &[Sort::Any, Sort::Any], Sort::Number, |given| {
+        let (left, right) = (given[0], given[1]);
+        let variables = left.variable_count().max(right.variable_count());
+        match left != right && variables > 0 && Bindings::unbound(variables).unify(left, right) {
+            true => Err(Fault::Incomparable(left, right)),
+            false => Ok(Function::verdict(true)),
+        }
+    });
 
 impl Function {
     /// What a test of texts gives.
@@ -249,9 +249,6 @@ impl Function {
             Self::Prolog(function) => {
                 let numbers = arguments.iter().map(|&argument| number(argument));
                 function.apply(&numbers.collect::<Result<Vec<Number>, Fault>>()?).map(Term::number)
-            }
-            Self::Comparable => {
-                comparable(arguments[0], arguments[1]).map(|()| Self::verdict(true))
             }
             Self::Feel(program) => program.apply(arguments),
             Self::Respell(respelling) => Ok(respelling.of(arguments[0])),

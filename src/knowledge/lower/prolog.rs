@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::terms::Lowering;
 use super::{Builder, Lowered, built_in, signature};
+use crate::knowledge::functions::COMPARABLE;
 use crate::knowledge::{Formula, Function, Lint, StepKind, Test, variables_of};
 use crate::source::{Diagnostic, Format, SourceFile, Span, closest, excerpt};
 use crate::syntax::tree::{Consequent, Expr, ExprKind, Statement, StatementKind};
@@ -164,7 +165,8 @@ Diagnostic::error(
         // A value that unifies with a constant is that constant.
         let guard = sides.iter().all(|side| !side.is_atomic()).then(|| self.fresh());
         if let Some(result) = guard {
-            let check = Formula::Function(Function::Comparable, sides.map(Formula::Term).into());
+            let check =
+                Formula::Function(Function::Named(&COMPARABLE), sides.map(Formula::Term).into());
             self.push(StepKind::Test(Test::Compute(check, Term::variable(result))), span);
         }
         self.add_unifiability(is, sides, guard, span);
