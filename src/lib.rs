@@ -48,6 +48,8 @@ mod explain;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod knowledge;
+#[cfg(feature = "cli")]
+mod lsp;
 mod program;
 mod prolog;
 mod prover;

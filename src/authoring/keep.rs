@@ -5,10 +5,9 @@ use crate::consultation::{Consultation, TranscriptEntry};
 use crate::engine::{Budget, Stop};
 use crate::knowledge::{Answer, Certainty, Fact, KnowledgeBase, Scenario};
 use crate::source::is_control;
-use crate::syntax::quoting;
+use crate::syntax::{self, quoting};
 use crate::term::{Atom, Shape};
 
-const LINE_WIDTH: usize = 100;
 /// The most expectations written into a test; nobody would read a longer one.
 const MAX_EXPECTED: usize = 50;
 
@@ -51,7 +50,9 @@ pub(crate) fn test_of(consultation: &Consultation, name: &str) -> Result<String,
     let dates = dates.into_iter().map(|date| fact(knowledge, date));
     let given =
         part("given", dates.chain(given.flat_map(|(key, said)| answer(knowledge, key, said))));
-    Ok(format!("test {}:\n{told}{given}{outcome}", quoting::text(name)))
+    let test = format!("test {}:{told}{given}{outcome}\n", quoting::text(name));
+    // If it cannot be read back, loading it will say why.
+    Ok(syntax::format(&test).unwrap_or(test))
 }
 
 /// The facts that the user told and has not forgotten, apart from those the knowledge never mentions.
@@ -132,20 +133,8 @@ fn hedged(claim: String, certainty: Certainty) -> String {
     }
 }
 
-/// `  given a, b`, on as many lines as it needs; or nothing, if there are no items.
+/// ` given a, b`; or nothing, if there are no items.
 fn part(keyword: &str, items: impl IntoIterator<Item = String>) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for item in items {
-        match lines.last_mut() {
-            None => lines.push(format!("  {keyword} {item}")),
-            Some(line) if line.len() + item.len() + 3 <= LINE_WIDTH => {
-                *line += &format!(", {item}")
-            }
-            Some(line) => {
-                line.push(',');
-                lines.push(format!("    {item}"));
-            }
-        }
-    }
-    lines.into_iter().map(|line| line + "\n").collect()
+    let items = Vec::from_iter(items).join(", ");
+    if items.is_empty() { items } else { format!(" {keyword} {items}") }
 }

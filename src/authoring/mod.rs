@@ -4,6 +4,7 @@ pub(crate) mod check;
 pub(crate) mod diff;
 mod encoding;
 mod fuel;
+pub(crate) mod ide;
 pub(crate) mod keep;
 pub(crate) mod learn;
 pub(crate) mod testing;

@@ -79,6 +79,15 @@ pub(super) enum Command {
     Check(super::check::Check),
     /// Show answers for which two versions of some knowledge conclude differently
     Diff(super::diff::Diff),
+    /// Put knowledge files in the usual layout
+    Fmt(super::fmt::Fmt),
+    /// Serve an editor with the Language Server Protocol, on standard input and output
+    #[command(after_help = examples::LSP)]
+    Lsp {
+        /// Has no effect; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print a knowledge base learnt from a table of solved cases
     Learn(Learn),
     /// List the knowledge that has leave to run its commands, or take that back

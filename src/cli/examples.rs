@@ -39,6 +39,17 @@ Examples:
 
 Exit status: 0 no difference, 1 a difference, 4 none found but not proved.";
 
+pub(super) const FMT: &str = "\
+Examples:
+  wherefore fmt pump.kb common.kb
+  wherefore fmt --check pump.kb";
+
+pub(super) const LSP: &str = "\
+Examples:
+  wherefore lsp
+
+An editor runs this for you; docs/editing.md has the set-up for Helix and Neovim.";
+
 pub(super) const LEARN: &str = "\
 Examples:
   wherefore learn cases.csv --target fault --ignore date > pump.kb

@@ -8,6 +8,7 @@ mod completions;
 mod consult;
 mod diff;
 mod examples;
+mod fmt;
 mod learn;
 mod leave;
 mod new;
@@ -76,6 +77,14 @@ pub fn main() -> ExitCode {
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Check(arguments)) => check::check(&arguments),
         Some(Command::Diff(arguments)) => diff::diff(&arguments),
+        Some(Command::Fmt(arguments)) => fmt::fmt(&arguments),
+        Some(Command::Lsp { .. }) => Ok(crate::lsp::serve().map_or_else(
+            |error| {
+                write_stderr(&format!("error: {}\n", printable(&error.to_string())));
+                Exit::Failed
+            },
+            |()| Exit::Done,
+        )),
         Some(Command::Batch(arguments)) => batch::batch(&arguments),
         Some(Command::Test(arguments)) => test::test(&arguments),
         Some(Command::Prove(arguments)) => prove::prove(&arguments),

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::bundled::{self, Bundled};
 use super::lower::{self, TableCache, Tables};
 use super::{Allowances, KnowledgeBase, Lint};
-use crate::source::{self, Diagnostic, Format, Sheet, SourceFile, Sources, Span, closest};
+use crate::source::{self, Diagnostic, FileId, Format, Sheet, SourceFile, Sources, Span, closest};
 use crate::syntax::tree::{Statement, StatementKind, Text};
 use crate::syntax::{Dialect, ParseCache};
 
@@ -95,6 +95,16 @@ pub(crate) fn load(origin: &Origin) -> Result<KnowledgeBase, LoadFailure> {
 
 pub(crate) fn load_with(origin: &Origin, overlay: &Overlay) -> Result<KnowledgeBase, LoadFailure> {
     load_through(origin, overlay, &mut Cache::default())
+}
+
+/// The files that a load would read, errors and all, and which of them are tables.
+pub(crate) fn read_sources(
+    origin: &Origin,
+    overlay: &Overlay,
+) -> Result<(Sources, Vec<FileId>), LoadFailure> {
+    let mut reader = Reader::default();
+    reader.read_all(origin.open(overlay)?, overlay, &mut ParseCache::default());
+    Ok((reader.sources, reader.tables.into_values().collect()))
 }
 
 /// Loads knowledge that is likely to be edited, and so keeps its trees and tables for [`reload`].

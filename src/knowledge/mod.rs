@@ -56,7 +56,9 @@ pub(crate) use fault::Fault;
 pub(crate) use formula::{Formula, Values, extreme, number, order};
 pub(crate) use functions::{Builtin, Function, Sort};
 pub(crate) use lint::{Allowances, Lint};
-pub(crate) use load::{LoadFailure, Origin, Overlay, load, load_for_editing, load_with, reload};
+pub(crate) use load::{
+    LoadFailure, Origin, Overlay, load, load_for_editing, load_with, read_sources, reload,
+};
 pub(crate) use look::{CommandLine, Look, Unfilled};
 pub(crate) use lower::is_interpreter;
 pub(crate) use question::{Choice, Choosing, DefaultAnswer, Question, QuestionKind};
@@ -70,7 +72,7 @@ pub(crate) use vocabulary::{Vocabulary, today};
 pub(crate) use yes_no::{are_yes_or_no, plain_yes_or_no};
 
 use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, say_the_same};
 use crate::term::{Atom, Bindings, Date, PatternIndex, Symbol, Term};
 
 #[derive(Default)]
@@ -224,7 +226,15 @@ impl KnowledgeBase {
     pub fn is_written_as(&self, other: &Self) -> bool {
         let mut pairs = self.sources.iter().zip(other.sources.iter());
         self.sources.iter().count() == other.sources.iter().count()
-            && pairs.all(|((_, own), (_, theirs))| own.text == theirs.text)
+            && pairs.all(|((id, own), (_, theirs))| {
+                match self.is_rule_language(Span::new(id, 0..0)) {
+                    true => {
+                        Dialect::of(&theirs.name) == Dialect::Rules
+                            && say_the_same(&own.text, &theirs.text)
+                    }
+                    false => own.text == theirs.text,
+                }
+            })
     }
 
     pub fn is_prolog(&self, span: Span) -> bool {

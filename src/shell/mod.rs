@@ -21,6 +21,7 @@ pub(crate) mod look;
 pub(crate) mod outcome;
 pub(crate) mod panes;
 pub(crate) mod premises;
+pub(crate) mod problems;
 pub(crate) mod program;
 pub(crate) mod proof_report;
 mod reloading;

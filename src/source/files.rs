@@ -9,7 +9,7 @@ use super::{Diagnostic, Format};
 pub(crate) struct FileId(u32);
 
 /// A stretch of one file's text, in bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Span {
     pub file: FileId,
     pub start: u32,
@@ -33,6 +33,13 @@ impl Span {
     /// From the start of this to the end of `last`.
     pub fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }
+    }
+}
+
+impl std::fmt::Debug for Span {
+    /// `{:-?}` writes nothing, so that two trees can be compared without their places.
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if out.sign_minus() { Ok(()) } else { write!(out, "{}:{:?}", self.file.0, self.range()) }
     }
 }
 

@@ -46,7 +46,7 @@ pub(crate) const LINKS: &[&str] = &[
 const JOINING: &[&str] = &["if", "and", "or", "not", "unless", "because", "for"];
 
 /// The sign that stands between two lines of a `decide`.
-pub(super) const LINE_BREAK: &str = "\n";
+pub(crate) const LINE_BREAK: &str = "\n";
 
 /// A statement, as far as it has been read.
 struct SoFar<'src> {

@@ -11,10 +11,12 @@ pub(crate) mod dmn;
 mod errors;
 mod expression;
 mod foreign;
+mod format;
 mod formula;
 mod frame;
 mod layout;
 mod lexer;
+mod marked;
 mod primitives;
 pub(crate) mod prolog;
 pub(crate) mod quoting;
@@ -30,8 +32,12 @@ use chumsky::prelude::*;
 pub(crate) use cache::ParseCache;
 pub(crate) use dialect::Dialect;
 pub(crate) use foreign::used_program;
-pub(crate) use layout::{LINKS, STATEMENT_KEYWORDS};
+pub(crate) use format::{format, say_the_same};
+pub(crate) use layout::{LINE_BREAK, LINKS, STATEMENT_KEYWORDS};
 pub(crate) use lexer::{Token, tokens};
+pub(crate) use marked::{
+    Expected, Marked, is_any_keyword, last_statement, marked_statements, used_paths,
+};
 
 use crate::source::{Diagnostic, FileId, Span};
 use crate::term::{Symbol, Term, Variable};
@@ -121,6 +127,14 @@ pub(crate) fn remarks(
         (Span::new(file, comment), owner.map(|owner| Span::new(file, owner.clone())))
     };
     comments.filter(|comment| is_wanted(&text[comment.clone()])).map(with_owner).collect()
+}
+
+/// Where the statement starts that has the byte at `offset`.
+pub(crate) fn statement_start(text: &str, offset: usize) -> Option<usize> {
+    layout::statements(text, 0)
+        .map(|extent| extent.start)
+        .take_while(|&start| start <= offset)
+        .last()
 }
 
 /// One statement or pattern typed by itself, such as `fault is battery`.

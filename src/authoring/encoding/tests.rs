@@ -76,22 +76,16 @@ fn agrees_with_the_engine(knowledge: &Arc<KnowledgeBase>, name: &str, rounds: u6
                 .filter(|entry| fits(row, &entry.0))
                 .map(|entry| entry.1.figure())
                 .fold(0.2, f64::max);
-            mismatches
-                .push((row.statement.clone(), row.bounds.low.passes(|own| own.figure() > best)));
+            mismatches.push(row.bounds.low.passes(|own| own.figure() > best));
         }
+        let any = space.circuit.or(mismatches);
+        let mut refutes = |literal: Literal| {
+            space.circuit.refutes(&[&given[..], &[literal]].concat(), &mut FUEL.clone())
+        };
         assert!(
-            !space.circuit.refutes(&given, &mut FUEL.clone()),
-            "{name}: no model has {answers:?}"
+            !refutes(!any) && (!is_exact || refutes(any)),
+            "{name}: {answers:?} gave {concluded:?}"
         );
-        for (statement, mismatch) in mismatches {
-            let is_sound =
-                space.circuit.refutes(&[&given[..], &[mismatch]].concat(), &mut FUEL.clone())
-                    || computes
-                        && !space
-                            .circuit
-                            .refutes(&[&given[..], &[!mismatch]].concat(), &mut FUEL.clone());
-            assert!(is_sound, "{name}: {statement} with {answers:?}, which gave {concluded:?}");
-        }
         compared += 1;
     }
     compared

@@ -41,5 +41,6 @@ pub(crate) fn learn(task: &Task, rows: &[TableRow]) -> Result<Learnt, String> {
         count(solved.len(), "case"),
         validation::cross_validate(task, &solved, &examples)?
     );
-    Ok(Learnt { text: writing::knowledge(task, &examples, &rules, &summary), summary, warnings })
+    let text = writing::knowledge(task, &examples, &rules, &summary);
+    Ok(Learnt { text: crate::syntax::format(&text).unwrap_or(text), summary, warnings })
 }

@@ -1,7 +1,5 @@
 //! Sets out what was learnt as a knowledge file that a person can go on with.
 
-use unicode_width::UnicodeWidthStr;
-
 use super::attribute::{Attribute, Code, Kind};
 use super::condition::{Condition, Test};
 use super::examples::Examples;
@@ -12,7 +10,6 @@ use crate::source::{count, excerpt};
 use crate::syntax::quoting;
 use crate::term::{Plain, Term};
 
-const WIDTH: usize = 100;
 /// The lowest certainty given to a learnt rule, since evidence of 0.2 or less concludes nothing.
 const MIN_CERTAINTY: f64 = 0.21;
 const MAX_CERTAINTY: f64 = 0.99;
@@ -99,7 +96,7 @@ fn question(attribute: &Attribute, note: &str) -> String {
     let mut pieces = vec![format!("ask {}: {text}", column.key)];
     match &attribute.kind {
         Kind::YesNo => {}
-        Kind::Choice(values) => pieces.extend(enclosed("one of ", values, "")),
+        Kind::Choice(values) => pieces.push(format!("one of {}", with_commas(values))),
         Kind::Number(_, None) => pieces.push("number".to_owned()),
         Kind::Number(_, Some(mark)) => pieces.push(format!("number decimal \"{}\"", mark.sign())),
         Kind::Date(_, None) => pieces.push("date".to_owned()),
@@ -116,21 +113,16 @@ fn question(attribute: &Attribute, note: &str) -> String {
         let (low, high) = (attribute.written(low), attribute.written(high));
         pieces.push(format!("help \"The cases ran from {low} to {high}.\""));
     }
-    let question = filled(pieces, "  ");
+    let question = pieces.join(" ");
     if note.is_empty() { question } else { format!("{question}  {note}") }
 }
 
 fn deduction(name: &str, rule: &Rule, task: &Task, examples: &Examples) -> String {
-    let mut pieces = Vec::new();
-    for (at, condition) in rule.conditions.iter().enumerate() {
-        let mut words = test(condition, examples);
-        words[0].insert_str(0, if at == 0 { "  if " } else { "and " });
-        let whole = words.join(" ");
-        pieces.extend(if whole.width() < WIDTH / 2 { vec![whole] } else { words });
-    }
+    let conditions: Vec<String> =
+        rule.conditions.iter().map(|condition| test(condition, examples)).collect();
     format!(
-        "rule {name}:\n{}\n  then {} is {} cf {}\n  because \"Right in {} of {}.\"",
-        filled(pieces, "    "),
+        "rule {name}:\n  if {}\n  then {} is {} cf {}\n  because \"Right in {} of {}.\"",
+        conditions.join(" and "),
         task.target.key,
         quoting::value(examples.labels[rule.class.0]),
         certainty(rule.confidence(), MAX_CERTAINTY),
@@ -156,22 +148,21 @@ fn certainty(rate: f64, strongest: f64) -> f64 {
     (rate.clamp(MIN_CERTAINTY, strongest) * 100.0).round() / 100.0
 }
 
-/// A condition, in the pieces between which a line may break.
-fn test(condition: &Condition, examples: &Examples) -> Vec<String> {
+fn test(condition: &Condition, examples: &Examples) -> String {
     let attribute = &examples.attributes[condition.attribute];
     let key = &attribute.column.key;
     let (codes, is_excluded) = match &condition.test {
-        Test::Below(limit) => return vec![format!("{key} < {}", attribute.written(*limit))],
-        Test::AtLeast(limit) => return vec![format!("{key} >= {}", attribute.written(*limit))],
-        Test::Unknown => return vec![format!("{key} is unknown")],
+        Test::Below(limit) => return format!("{key} < {}", attribute.written(*limit)),
+        Test::AtLeast(limit) => return format!("{key} >= {}", attribute.written(*limit)),
+        Test::Unknown => return format!("{key} is unknown"),
         Test::OneOf(codes) => (codes, false),
         Test::NoneOf(codes) => (codes, true),
     };
     let Kind::Choice(values) = &attribute.kind else {
         return match (&attribute.kind, &codes[..]) {
-            (Kind::YesNo, [Code::YES]) => vec![key.clone()],
-            (Kind::YesNo, [Code::NO]) => vec![format!("not {key}")],
-            (Kind::YesNo, _) => vec![format!("{key} is not unknown")],
+            (Kind::YesNo, [Code::YES]) => key.clone(),
+            (Kind::YesNo, [Code::NO]) => format!("not {key}"),
+            (Kind::YesNo, _) => format!("{key} is not unknown"),
             _ => {
                 let number = |code: &Code| Term::number(attribute.numbers()[code.0]);
                 membership(key, &codes.iter().map(number).collect::<Vec<_>>(), is_excluded)
@@ -190,33 +181,14 @@ fn test(condition: &Condition, examples: &Examples) -> Vec<String> {
     )
 }
 
-fn membership(key: &str, values: &[Term], is_excluded: bool) -> Vec<String> {
+fn membership(key: &str, values: &[Term], is_excluded: bool) -> String {
     let not = if is_excluded { "not " } else { "" };
     match values {
-        [only] => vec![format!("{key} is {not}{}", quoting::value(*only))],
-        _ => enclosed(&format!("{key} {not}in ["), values, "]"),
+        [only] => format!("{key} is {not}{}", quoting::value(*only)),
+        _ => format!("{key} {not}in [{}]", with_commas(values)),
     }
 }
 
-/// A piece for each value, with commas between them and `opening` and `closing` round them all.
-fn enclosed(opening: &str, values: &[Term], closing: &str) -> Vec<String> {
-    let piece = |(at, value): (usize, &Term)| {
-        let before = if at == 0 { opening } else { "" };
-        let after = if at + 1 == values.len() { closing } else { "," };
-        format!("{before}{}{after}", quoting::value(*value))
-    };
-    values.iter().enumerate().map(piece).collect()
-}
-
-/// The pieces in lines that fit the page, each after the first with `indent`.
-fn filled(pieces: Vec<String>, indent: &str) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for piece in pieces {
-        match lines.last_mut() {
-            Some(line) if line.width() + piece.width() < WIDTH => line.extend([" ", &piece]),
-            Some(_) => lines.push(format!("{indent}{piece}")),
-            None => lines.push(piece),
-        }
-    }
-    lines.join("\n")
+fn with_commas(values: &[Term]) -> String {
+    values.iter().map(|&value| quoting::value(value)).collect::<Vec<_>>().join(", ")
 }

@@ -3,14 +3,8 @@
 use std::ops::Range;
 
 use crate::prolog;
-use crate::syntax::{LINKS, STATEMENT_KEYWORDS, Token, tokens};
+use crate::syntax::{STATEMENT_KEYWORDS, Token, is_any_keyword, tokens};
 use crate::tui::theme::Role;
-
-/// The grammar's words that neither open a statement nor link two lines.
-const OTHER_KEYWORDS: &[&str] = &[
-    "at", "least", "else", "from", "forall", "exists", "contains", "starts", "ends", "with",
-    "matches",
-];
 
 /// The bytes of each token that has a role, in order.
 pub(super) fn highlight(line: &str) -> Vec<(Range<usize>, Role)> {
@@ -37,7 +31,7 @@ fn role(token: Token<'_>, opens_line: bool) -> Option<Role> {
         Token::Word(word) => {
             // No word is reserved: `IF` is likely a keyword, and `Cost` inside a line a variable.
             let is_capitalised = token.is_variable() && word.contains(char::is_lowercase);
-            let is_link = token.is_any_keyword(LINKS) || token.is_any_keyword(OTHER_KEYWORDS);
+            let is_link = is_any_keyword(token);
             let is_keyword = match opens_line {
                 true => is_link || token.is_any_keyword(STATEMENT_KEYWORDS),
                 false => is_link && !is_capitalised,

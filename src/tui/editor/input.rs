@@ -34,7 +34,12 @@ pub const KEYS: &[(&str, &str)] = &[
     ("Shift-arrows, Ctrl-A", "select, select all"),
     ("Ctrl-X, Ctrl-C, Ctrl-V", "cut the selection or line, copy the selection, paste"),
     ("Ctrl-W, Ctrl-Delete", "erase the word before, the word after"),
-    ("Tab, Shift-Tab", "indent, outdent"),
+    (
+        "Tab, Shift-Tab",
+        "indent, outdent; after a word or a space, complete it and step through the words",
+    ),
+    ("Ctrl-Space", "complete, at the start of a line too"),
+    ("F12, Shift-F12", "go to where the name is defined, go back"),
     ("Ctrl-E", "open this line in $VISUAL or $EDITOR"),
     ("Ctrl-Q", "quit, asking first about unsaved text"),
 ];
@@ -50,12 +55,23 @@ impl Editor {
             return Response::Ignored;
         }
         self.notice = None;
+        let completing = self.completing.take();
         if self.scroll_mode.get() == ScrollMode::Free {
             self.scroll_mode.set(ScrollMode::Following);
         }
         match (self.prompt.take(), event) {
             (Some(prompt), event) => self.answer(prompt, event),
-            (None, Event::Key(key)) => self.key(key),
+            (None, Event::Key(key)) => {
+                match keys::name(key).as_str() {
+                    "Tab" if self.can_complete() => self.complete(completing, Direction::Forward),
+                    "Ctrl- " => self.complete(completing, Direction::Forward),
+                    "Shift-Tab" if completing.is_some() => {
+                        self.complete(completing, Direction::Backward)
+                    }
+                    _ => return self.key(key),
+                }
+                Response::Taken
+            }
             (None, Event::Paste(text)) => {
                 self.buffer().insert(&normalise(text.replace('\0', "")), EditKind::Single);
                 Response::Taken
@@ -76,6 +92,7 @@ impl Editor {
             (self.documents.len() > 1, ("F6", "next file")),
             (true, ("Ctrl-F", "find")),
             (true, ("Ctrl-Z", "undo")),
+            (self.can_complete(), ("Tab", "complete")),
             (true, ("Ctrl-G", "line")),
             (true, ("Ctrl-E", "$EDITOR")),
             (true, ("Esc", "back")),
@@ -190,6 +207,8 @@ impl Editor {
             "F3" => self.find_next(Direction::Forward),
             "Shift-F3" => self.find_next(Direction::Backward),
             "Ctrl-G" => self.prompt = Some(Prompt::Line(Input::default())),
+            "F12" => self.go_to_definition(),
+            "Shift-F12" => self.go_back(),
             "F8" => self.go_to_problem(Direction::Forward),
             "Shift-F8" => self.go_to_problem(Direction::Backward),
             "F6" | "Ctrl-PageDown" => self.current = (self.current + 1) % files,
@@ -227,6 +246,7 @@ impl Editor {
         if !is_selecting && !(page.top()..page.bottom()).contains(&mouse.row) {
             return;
         }
+        self.completing = None;
         self.prompt.take_if(|prompt| matches!(prompt, Prompt::Search(..) | Prompt::Line(_)));
         let row = self.moved(self.document().scroll.get(), mouse.row as isize - page.y as isize);
         let point = self.point_in(row, mouse.column.saturating_sub(page.x).into());

@@ -8,6 +8,7 @@ mod draw;
 mod editing;
 mod highlight;
 mod input;
+mod names;
 mod problems;
 mod prompt;
 mod saving;
@@ -65,6 +66,10 @@ pub(super) struct Editor {
     query: String,
     shows_matches: bool,
     clipboard: String,
+    /// Set if the last key completed a word.
+    completing: Option<names::Completing>,
+    /// The document and the place that each jump to a definition left.
+    departures: Vec<(usize, Point)>,
     scroll_mode: Cell<ScrollMode>,
     /// Where the pane and its text were last drawn.
     pane: Cell<Rect>,
@@ -97,6 +102,8 @@ impl Editor {
             query: String::new(),
             shows_matches: false,
             clipboard: String::new(),
+            completing: None,
+            departures: Vec::new(),
             scroll_mode: Cell::new(ScrollMode::Centring),
             pane: Cell::default(),
             page: Cell::default(),
@@ -131,6 +138,7 @@ impl Editor {
         self.open_documents(sources);
         self.documents.iter_mut().for_each(Document::refresh);
         self.checked.clear();
+        self.completing = None;
     }
 
     pub fn has_unsaved(&self) -> bool {
@@ -172,6 +180,7 @@ impl Editor {
     }
 
     fn jump(&mut self, point: Point) {
+        self.completing = None;
         self.buffer().move_to(point, false);
         self.scroll_mode.set(ScrollMode::Centring);
     }

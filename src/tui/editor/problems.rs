@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::Editor;
 use super::buffer::{Point, Revision};
 use super::document::Document;
 use super::prompt::Direction;
-use crate::authoring::check;
-use crate::knowledge::{self, LoadFailure, Origin};
+use crate::knowledge::Origin;
+use crate::shell::problems::problems;
 use crate::source::{Diagnostic, Sources, normalise};
 use crate::tui::theme::Role;
 
@@ -36,7 +35,8 @@ impl Editor {
         !self.revisions().eq(self.checked.iter().copied())
     }
 
-    pub fn check(&mut self) {
+    /// The root, and the texts that are to be read in place of the files.
+    pub(super) fn as_it_stands(&self) -> (Origin, Vec<(PathBuf, String)>) {
         let text = |document: &Document| normalise(document.buffer.text());
         let unsaved = self
             .documents
@@ -52,24 +52,17 @@ impl Editor {
             Some(path) if path.is_file() || !path.exists() => Origin::File(path.clone()),
             _ => Origin::Text { name: root.name.clone(), text: text(root) },
         };
-        let loaded = match self.language {
-            Some(language) => language
-                .load(&origin, &overlay)
-                .map(|program| (program.sources().clone(), program.warnings().to_vec())),
-            None => knowledge::load_with(&origin, &overlay).map(|knowledge| {
-                (knowledge.sources.clone(), check::at_a_glance(&Arc::new(knowledge)))
-            }),
-        };
-        let (sources, mut diagnostics) = match loaded {
-            Ok(found) => found,
-            Err(LoadFailure::Invalid { sources, diagnostics }) => (sources, diagnostics),
-            Err(LoadFailure::Unreadable(error)) => {
-                self.show_notice(Role::Bad, error);
-                (Sources::default(), Vec::new())
-            }
-        };
+        (origin, overlay)
+    }
+
+    pub fn check(&mut self) {
+        let (origin, overlay) = self.as_it_stands();
+        let (sources, mut diagnostics) =
+            problems(&origin, &overlay, self.language).unwrap_or_else(|failure| {
+                self.show_notice(Role::Bad, failure.to_string().trim_start_matches("error: "));
+                Default::default()
+            });
         self.open_documents(&sources);
-        diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
         diagnostics.truncate(MAX_PROBLEMS);
         self.problems =
             diagnostics.into_iter().map(|diagnostic| self.place(diagnostic, &sources)).collect();

@@ -300,3 +300,25 @@ fn the_manual_lists_every_key() {
         assert!(manual.contains(&format!("| {keys} | {meaning} |")), "{keys}");
     }
 }
+
+#[test]
+fn tab_completes_and_steps_through_the_words() {
+    let mut editor = on_text("ask lights: \"Lights?\" one of dim, dark, off\n");
+    press(&mut editor, "Down if Space li Tab Space is Space d Tab");
+    assert!(shown(&editor).ends_with("if lights is dim|"));
+    assert_shows(&editor, "Tab again: dark");
+    press(&mut editor, "Tab Space th Ctrl-Space Enter Tab");
+    assert!(shown(&editor).ends_with("if lights is dark then\n  |"), "{}", shown(&editor));
+}
+
+#[test]
+fn f12_goes_to_a_definition_in_another_file_and_back() {
+    let (mut editor, _, _folder) = on_files(&[
+        ("a.kb", "use \"b.kb\"\nif wet and\n"),
+        ("b.kb", "# Questions\nask wet: \"Wet?\"\n"),
+    ]);
+    press(&mut editor, "Down Right Right Right F12");
+    assert_eq!(shown(&editor), "# Questions\nask |wet: \"Wet?\"\n");
+    press(&mut editor, "Shift-F12");
+    assert_eq!(shown(&editor), "use \"b.kb\"\nif |wet and\n");
+}
