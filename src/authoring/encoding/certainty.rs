@@ -122,13 +122,13 @@ impl Thresholds {
             function(ours[row].0, theirs[column].0).times(Certainty::TRUE)
         };
         let mut pairs: Vec<(Certainty, Literal)> = Vec::new();
-        for row in 0..ours.len() {
-            for column in 0..theirs.len() {
+        for (row, (_, first)) in ours.iter().enumerate() {
+            for (column, (_, second)) in theirs.iter().enumerate() {
                 let figure = at(row, column);
                 let is_reached_sooner = row > 0 && at(row - 1, column) == figure
                     || column > 0 && at(row, column - 1) == figure;
                 if !is_reached_sooner {
-                    pairs.push((figure, circuit.and([ours[row].1, theirs[column].1])));
+                    pairs.push((figure, circuit.and([*first, *second])));
                 }
             }
         }

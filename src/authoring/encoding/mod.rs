@@ -76,8 +76,10 @@ pub(super) struct Encoder<'a> {
     /// The rules that are not encoded exactly. `None` is a goal.
     inexact: BTreeMap<Option<RuleId>, Cause>,
     /// The comparisons with constants that each rule makes.
-    pub limits: BTreeMap<(QuantityId, Option<RuleId>), Vec<(Cut, Span)>>,
+    pub limits: BTreeMap<(QuantityId, Option<RuleId>), Limits>,
 }
+
+type Limits = Vec<(Cut, Span)>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Freedom {

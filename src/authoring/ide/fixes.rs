@@ -76,16 +76,13 @@ fn suggested(
         || help.starts_with("leave out ")
     {
         Some(Fix { title: format!("Remove `{written}`"), span: *span, text: String::new() })
-    } else if let Some(missing) =
-        quoted_after(help, "is a ").filter(|_| message.contains("but found"))
-    {
+    } else {
+        let missing = quoted_after(help, "is a ").filter(|_| message.contains("but found"))?;
         Some(Fix {
             title: format!("Insert `{missing}`"),
             span: within(0..0),
             text: format!("{missing} "),
         })
-    } else {
-        None
     }
 }
 
