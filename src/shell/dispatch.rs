@@ -36,12 +36,11 @@ impl Session {
             question.choice_called(line).is_some()
                 || question.choice_called(first).is_some() && question.read(line).is_ok()
         };
-        // `sat` may also be short for Saturday, in a date or as the start of a choice.
-        let is_saturday = |command: &Command, question: &Question| {
-            command.name == "sat" && !question.takes_texts() && question.read(line).is_ok()
+        let is_meant_as_answer = |command: &Command, argument: &str, asked: &Question| {
+            opens_with_choice(&asked) || command.may_be_words(argument) && asked.read(line).is_ok()
         };
-        if let Some((command, argument)) = commands::find(line).filter(|(command, _)| {
-            !question.is_some_and(|asked| opens_with_choice(&asked) || is_saturday(command, asked))
+        if let Some((command, argument)) = commands::find(line).filter(|(command, argument)| {
+            !question.is_some_and(|asked| is_meant_as_answer(command, argument, asked))
         }) {
             return command.call(self, argument).map_err(|fault| fault + self.answer_hint(typed));
         }

@@ -58,7 +58,11 @@ pub(crate) fn is_any_keyword(token: Token<'_>) -> bool {
 }
 
 /// Each statement of `text` from the offset `from` on, broken or not.
-pub(crate) fn marked_statements(file: FileId, text: &str, from: usize) -> Vec<Marked<'_>> {
+pub(crate) fn marked_statements<'src>(
+    file: FileId,
+    text: &'src str,
+    from: usize,
+) -> Vec<Marked<'src>> {
     let tokens_of = |extent| {
         let mut tokens = lexer::significant_tokens(text, extent);
         layout::mark_line_breaks(text, &mut tokens);
@@ -73,11 +77,10 @@ pub(crate) fn marked_statements(file: FileId, text: &str, from: usize) -> Vec<Ma
             })
             .collect()
     };
-    let marked = |(tokens, tree): (Vec<_>, Option<Statement>)| {
+    let marked = |(tokens, tree): (Vec<Located<'src>>, Option<Statement>)| {
         let is_keyword = match &tree {
-            Some(tree) if !matches!(tree.value, StatementKind::Table(_)) => {
-                keywords_in(&tokens, tree)
-            }
+            _ if tokens[0].0.is_keyword("table") => keywords_of_table(&tokens),
+            Some(tree) => keywords_in(&tokens, tree),
             _ => (0..tokens.len()).map(|place| looks_like_keyword(&tokens, place)).collect(),
         };
         Marked { text, tokens, is_keyword, tree }
@@ -151,20 +154,23 @@ impl Marked<'_> {
 fn looks_like_keyword(tokens: &[Located<'_>], place: usize) -> bool {
     let (token, before) = (tokens[place].0, place.checked_sub(1).map(|place| tokens[place].0));
     let Some(before) = before else { return token.is_any_keyword(STATEMENT_KEYWORDS) };
-    if tokens[0].0.is_keyword("table") {
-        let opens_item = |token: Token<'_>| {
-            token == Token::Sign(",") || token.is_any_keyword(&["columns", "codes"])
-        };
-        let follows_opening = place == 1
-            || opens_item(before)
-                && (before == Token::Sign(",") || !opens_item(tokens[place - 2].0));
-        return !follows_opening && token.is_any_keyword(&["from", "columns", "codes", "format"]);
-    }
     let is_named =
         place == 1 && before.is_any_keyword(&["ask", "rule", "decide", "goal", "frame", "object"]);
     let is_capitalised = matches!(token, Token::Word(word) if token.is_variable() && word.contains(char::is_lowercase));
     let is_value = before.is_keyword("is") && !token.is_keyword("not");
     is_any_keyword(token) && !is_named && !is_capitalised && !is_value
+}
+
+/// The tree of a `table` has no places for its columns, which may be called anything.
+fn keywords_of_table(tokens: &[Located<'_>]) -> Vec<bool> {
+    let mut wants_name = false;
+    let is_keyword = |&(token, _): &Located<'_>| {
+        let is_keyword =
+            !wants_name && token.is_any_keyword(&["table", "from", "columns", "codes", "format"]);
+        wants_name = is_keyword || token == Token::Sign(",");
+        is_keyword
+    };
+    tokens.iter().map(is_keyword).collect()
 }
 
 fn keywords_in(tokens: &[Located<'_>], tree: &Statement) -> Vec<bool> {

@@ -13,6 +13,7 @@ use crate::term::{Arguments, Atom, Term};
 /// A sum with more possible totals than this is rounded outwards, to multiples of [`COARSE`].
 const MAX_TOTALS: usize = 130;
 const COARSE: f64 = 0.02;
+const FUEL_FOR_A_CALL: usize = 100;
 
 /// One piece of evidence for or against a statement.
 #[derive(Clone)]
@@ -34,7 +35,7 @@ enum End {
 impl Encoder<'_> {
     pub(super) fn encode(&mut self, call: &Call) -> Table {
         let (knowledge, pattern) = (self.knowledge, &call.pattern);
-        self.fuel.spend(16);
+        self.fuel.spend(FUEL_FOR_A_CALL);
         if let Some(helper) = knowledge.helpers.get(&pattern.name) {
             return self.encode_helper(helper, pattern);
         } else if let Some(key) = knowledge.vocabulary.key_said_unknown(pattern) {

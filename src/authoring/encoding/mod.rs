@@ -47,6 +47,9 @@ use crate::source::Span;
 use crate::term::{Atom, Bindings, Date, PatternIndex, Term};
 use tabling::{Call, Fixpoint, Table, View};
 
+/// Encoding takes memory, so gets no more fuel than this: enough for some 30,000 rules.
+const MAX_FUEL: usize = 8_000_000;
+
 pub(super) struct Encoder<'a> {
     pub space: AnswerSpace<'a>,
     pub knowledge: &'a KnowledgeBase,
@@ -150,7 +153,7 @@ impl<'a> Encoder<'a> {
         Self {
             space,
             knowledge,
-            fuel,
+            fuel: Fuel(fuel.0.min(MAX_FUEL)),
             facts,
             today,
             asserted,

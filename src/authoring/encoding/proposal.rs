@@ -15,8 +15,8 @@ use crate::knowledge::{Answer, Certainty, Choosing, Function, Question, Question
 use crate::term::{Atom, Date, Number, Term};
 
 const MAX_BISECTIONS: usize = 80;
-const MAX_REDRAWS: usize = 60;
-const FUEL_FOR_A_FORMULA: usize = 20;
+const MAX_REDRAWS: usize = 40;
+const FUEL_FOR_A_FORMULA: usize = 200;
 /// A text that no rule is likely to name.
 const OTHER_TEXT: &str = "something else";
 

@@ -128,5 +128,10 @@ pub(super) fn roundest_between(one: Number, other: Number) -> Option<Number> {
     let is_inside = |number: &Number| {
         number.compare(one).is_ne() && number.compare(one) == other.compare(*number)
     };
-    (-12..=MAX_PLACES).map(|places| middle.rounded(places, MidpointAwayFromZero)).find(is_inside)
+    // A number much rounder than their distance is found by rounding to a little less.
+    let distance = (one.as_f64() - other.as_f64()).abs();
+    let fewest = (-distance.log10().ceil()).clamp(-20.0, MAX_PLACES as f64) as i64;
+    (fewest..=MAX_PLACES.min(fewest + 3))
+        .map(|places| middle.rounded(places, MidpointAwayFromZero))
+        .find(is_inside)
 }

@@ -12,6 +12,9 @@ use crate::consultation::{Consultation, Entry, Setup};
 use crate::engine::Stop;
 use crate::knowledge::{Answer, KnowledgeBase};
 
+/// The most trials in one search that rule nothing out for good.
+const MAX_GUESSES: usize = 120;
+
 pub(in crate::authoring) struct Search {
     /// Assuming this rules out the answers that are known to lead to nothing new.
     is_untried: Literal,
@@ -62,6 +65,7 @@ impl Search {
     ) -> Outcome<T> {
         // Where one try does not settle a region, it is set aside only until the others have had theirs.
         let (mut this_round, mut is_round_empty) = (space.circuit.variable(), true);
+        let mut guesses = 0;
         for trial in 0..trials {
             let model = match space
                 .circuit
@@ -85,8 +89,11 @@ impl Search {
             is_round_empty &= is_settled;
             let guard = if is_settled { self.is_untried } else { this_round };
             space.circuit.require(literals.into_iter().chain([guard]).map(|literal| !literal));
-            if let Some(found) = found {
-                return Outcome::Found(found);
+            guesses += usize::from(!is_settled);
+            match found {
+                Some(found) => return Outcome::Found(found),
+                None if guesses == MAX_GUESSES => break,
+                None => {}
             }
         }
         Outcome::Undecided

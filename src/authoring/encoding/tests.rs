@@ -9,7 +9,7 @@ use super::*;
 use crate::engine::Stop;
 use crate::knowledge::{Origin, bundled, load};
 
-const FUEL: Fuel = Fuel(2_000_000);
+const FUEL: Fuel = Fuel(300_000);
 
 /// Consults `knowledge` with random answers, and gives how many consultations could be compared.
 fn agrees_with_the_engine(knowledge: &Arc<KnowledgeBase>, name: &str, rounds: u64) -> usize {

@@ -7,10 +7,9 @@ use crate::syntax::{Token, tokens};
 use crate::term::Symbol;
 
 /// The words that mean something of themselves, unless the knowledge declares them.
-const BUILT_IN: &[&str] = &[
-    "yes", "no", "unknown", "none", "true", "false", "today", "instance", "isa", "Self", "output",
-    "errors", "status",
-];
+const BUILT_IN: &[&str] = &["yes", "no", "unknown", "none", "true", "false", "today", "Self"];
+/// The predicates that frames are built on, which rules may conclude too.
+const FRAME_LINKS: &[&str] = &["instance", "isa"];
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum RenameError {
@@ -37,7 +36,12 @@ impl Index {
             Referent::Name(_) => role.defines(),
             _ => role == Role::Declaration,
         };
+        let has_frames = self
+            .statements
+            .iter()
+            .any(|statement| ["frame", "object"].contains(&&*statement.keyword));
         if matches!(referent, Referent::Function(_))
+            || has_frames && FRAME_LINKS.contains(&word.as_str())
             || BUILT_IN.contains(&word.as_str())
                 && !self.references(referent).any(|other| is_defined(other.role))
         {
@@ -76,7 +80,10 @@ impl Index {
         } else if renamed != referent && self.references(renamed).next().is_some() {
             return Err(RenameError::Taken(name));
         }
-        self.check_renamable(renamed).map_err(|_| RenameError::Taken(name))?;
+        self.check_renamable(renamed).map_err(|refusal| match refusal {
+            RenameError::Foreign(..) => RenameError::Taken(name),
+            other => other,
+        })?;
         Ok(self.references(referent).map(|other| other.span).collect())
     }
 }

@@ -45,7 +45,7 @@ fn completions_suit_their_place() {
         ("if p(X) and fault is |", "battery X not"),
         ("if cr|", "cranks lights heater volts limit fault not"),
         ("test \"t\": given lights is |", "bright dim off unknown not"),
-        ("ask a: \"{|", "cranks lights heater volts limit fault"),
+        ("ask a: \"{|", "cranks lights heater volts limit a fault"),
         ("ask a: \"Some |", ""),
         ("ask |", ""),
         ("if a # not |", ""),

@@ -14,6 +14,9 @@ const SECTIONS: &[&str] = &[
     "default", "require", "look", "help", "cost", "else", "because", "from", "columns",
 ];
 
+/// What the lines of a `look` know of its command.
+const LOOK_RESULTS: &[&str] = &["output", "errors", "status"];
+
 pub(super) struct Word {
     pub span: Span,
     pub spelling: Symbol,
@@ -104,6 +107,13 @@ impl Reader<'_, '_> {
 
     fn is_in(&self, keywords: &[&str]) -> bool {
         self.statement.is(self.section, keywords)
+    }
+
+    fn is_in_look(&self) -> bool {
+        let statement = self.statement;
+        let option =
+            (0..=self.section).rfind(|&place| statement.is(place, &["look", "require", "default"]));
+        self.opens_with(&["ask"]) && option.is_some_and(|place| statement.is(place, &["look"]))
     }
 
     fn scope(&mut self) -> &mut Scope {
@@ -247,6 +257,10 @@ impl Reader<'_, '_> {
         let value = self.value_slot(place).filter(|_| !self.is_operand(place));
         match self.role_of_name(place) {
             _ if self.opens_with(&["table"]) && place > 1 || statement.is(place - 1, &["on"]) => {}
+            _ if LOOK_RESULTS.contains(&word) && self.is_in_look() => {
+                self.add(span, word, Slot::Function, Role::Use);
+                self.scope().subject = None;
+            }
             _ if is_label => _ = self.add(span, word, Slot::Rule, Role::Declaration),
             _ if self.opens_with(&["frame", "object"]) && self.is_in_heading => {
                 _ = self.add(

@@ -19,6 +19,8 @@ pub(crate) use supposing::obstacles;
 use super::languages::not_for_programs;
 use super::program::ProgramSession;
 use super::{Effect, Reply, Session};
+use crate::syntax::parse_formula;
+use crate::syntax::tree::{Wff, WffKind};
 
 type Outcome = Result<Reply, String>;
 
@@ -202,6 +204,16 @@ pub(crate) static COMMANDS: &[Command] = &[
 ];
 
 impl Command {
+    /// Whether a line that opens with this command may as well be an answer, as `sat 3 May` and
+    /// `sat down` are. With a connective in it, it is a formula.
+    pub fn may_be_words(&self, argument: &str) -> bool {
+        let is_compound = |formula: Wff| !matches!(formula.kind, WffKind::Atomic(_));
+        ["sat", "walksat"].contains(&self.name)
+            && !argument.contains(" seed ")
+            && !argument.contains(" flips ")
+            && !parse_formula(argument).is_ok_and(is_compound)
+    }
+
     const fn on(self, key: &'static str) -> Self {
         Self { key: Some(key), ..self }
     }

@@ -38,7 +38,12 @@ impl ProgramSession {
         let hint = self.answer_hint(typed);
         if line.is_empty() && !self.takes_empty_line() {
             return Ok(Reply::default());
-        } else if let Some((command, argument)) = commands::find(line).filter(|_| !is_surely_answer)
+        } else if let Some((command, argument)) =
+            commands::find(line).filter(|(command, argument)| {
+                let may_be_answer =
+                    pending.is_some() && !is_command && command.may_be_words(argument);
+                !is_surely_answer && !may_be_answer
+            })
         {
             return command.call_for_program(self, argument).map_err(|fault| fault + hint);
         } else if !is_surely_answer && self.run.machine.is_expression(line) {
