@@ -31,9 +31,10 @@ Examples:
   wherefore new pump.kb               start a knowledge base of your own
   wherefore check pump.kb             look for slips in it
   wherefore test pump.kb              run its tests
+  wherefore diff old.kb pump.kb       see what an edit changes
   wherefore learn cases.csv --target fault > pump.kb
 
-Exit status: 0 done, 1 a contradiction, a failed test or a strict warning, 2 bad usage or input, 3 an answer is needed, 4 a limit was reached.";
+Exit status: 0 done, 1 a contradiction, a failed test, a strict warning or a difference, 2 bad usage or input, 3 an answer is needed, 4 a limit was reached.";
 
 /// An expert-system shell that says why it asks and how it knows.
 #[derive(Parser)]

@@ -252,8 +252,11 @@ pub(super) fn rename(
     for root in
         found.iter().filter_map(|(index, _)| index.sources[FileId::default()].path.as_deref())
     {
-        let [before, after] = [workspace.overlay(), overlay.clone()]
-            .map(|overlay| Checked::of(root, &overlay).diagnostics);
+        let after = Checked::of(root, &overlay).diagnostics;
+        if after.is_empty() {
+            continue;
+        }
+        let before = Checked::of(root, &workspace.overlay()).diagnostics;
         let count = |all: &[Diagnostic], like: &Diagnostic| {
             all.iter()
                 .filter(|other| (other.severity, other.name) == (like.severity, like.name))

@@ -132,6 +132,7 @@ fn hole(
         .chain([!circuit.or(must_fail), is_inside])
         .collect();
     let target = circuit.and(conditions);
+    circuit.change_subject();
 
     let own = &encoder.space.quantities[quantity];
     let region = Region { low: Some(low.cut), high: Some(high.cut), is_whole: own.is_whole };

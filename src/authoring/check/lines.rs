@@ -23,6 +23,7 @@ struct Candidate<'a> {
 pub(super) fn find(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Finding> {
     let (analysis, mut findings) = (examples.analysis, Vec::new());
     for decision in &analysis.knowledge.decisions {
+        examples.encoder.circuit().change_subject();
         let lines = candidates(examples, decision);
         findings.extend(
             dead_lines(analysis, decision, &lines, examples.encoder.circuit(), fuel)

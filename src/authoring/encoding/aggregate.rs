@@ -69,7 +69,16 @@ impl Encoder<'_> {
         let of_nothing = aggregated(function, &[]).ok()?;
         if function == AggregateFunction::Value {
             let is_empty = !self.circuit().or(members.iter().map(|member| member.1));
-            return Some(members.iter().copied().chain([(of_nothing?, is_empty)]).collect());
+            let (computed, mut cases): (Vec<_>, Vec<_>) =
+                members.iter().partition(|member| self.space.quantities.id(member.0).is_some());
+            match self.merged(&computed) {
+                Some(value) => {
+                    cases.push((value, self.circuit().or(computed.iter().map(|case| case.1))))
+                }
+                None => cases.extend(computed),
+            }
+            cases.push((of_nothing?, is_empty));
+            return Some(cases);
         }
         let mut totals: Vec<Case<Option<Term>>> = vec![(of_nothing, Literal::TRUE)];
         for &(value, is_in) in members {

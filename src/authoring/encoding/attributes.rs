@@ -121,7 +121,9 @@ impl Encoder<'_> {
             return Table::of(Vec::new());
         };
         let mut rows = own.rows.clone();
-        if !self.is_one_decision(&own) {
+        if self.is_one_decision(&own) {
+            self.merge_computed_values(&mut rows);
+        } else {
             let (mut attributes, mut places) =
                 (Vec::new(), FxHashMap::<Atom, Vec<usize>>::default());
             for (place, row) in rows.iter().enumerate().filter(|(_, row)| {
@@ -143,21 +145,59 @@ impl Encoder<'_> {
         Table { rows, lacks_answer: own.lacks_answer, ..Table::of(Vec::new()) }
     }
 
-    /// Whether the rows come from the lines of one decision, which shut each other out by themselves.
-    fn is_one_decision(&self, table: &Table) -> bool {
-        let knowledge = self.knowledge;
-        let (mut decisions, mut rules) = (FxHashSet::default(), FxHashSet::default());
-        let are_lines = table.supports.iter().all(|support| {
-            let line = support
-                .rule
-                .filter(|&rule| rules.insert(rule))
-                .and_then(|rule| knowledge.line_of(&knowledge[rule]));
-            line.is_some_and(|(decision, _)| {
-                decisions.insert(std::ptr::from_ref(decision));
-                decision.notation != Notation::Dmn
+    /// Makes one row of the computed values that the lines of a decision give to one key.
+    fn merge_computed_values(&mut self, rows: &mut Vec<Row>) {
+        let quantities = &self.space.quantities;
+        let computed = |row: &Row| {
+            row.statement.split_value().filter(|(key, value)| {
+                key.is_definite() && quantities.id(*value).is_some() && row.bounds.is_exact()
             })
+        };
+        let Some((key, _)) = rows.iter().find_map(computed) else { return };
+        let (alike, others): (Vec<Row>, Vec<Row>) =
+            rows.iter().cloned().partition(|row| computed(row).is_some_and(|own| own.0 == key));
+        let cases: Vec<(Term, Literal)> = alike
+            .iter()
+            .filter_map(|row| Some((*row.statement.arguments.last()?, row.bounds.is_true().surely)))
+            .collect();
+        let Some(value) = self.merged(&cases) else { return };
+        let any = Bounds::any(alike.iter().map(|row| &row.bounds), self.circuit());
+        let if_true = any.and(&any.is_true().into(), self.circuit());
+        // While no line is true, several may be unknown, each with a value of its own.
+        let if_unknown =
+            Bounds { low: Bounds::open().low, ..any.and(&(!any.is_true()).into(), self.circuit()) };
+        *rows = others;
+        rows.extend(
+            [(value, if_true), (Term::WILD, if_unknown)]
+                .map(|(value, bounds)| Row { statement: key.with_value(value), bounds }),
+        );
+    }
+
+    /// Whether the rows come from the lines of one decision, and shut each other out by themselves.
+    fn is_one_decision(&mut self, table: &Table) -> bool {
+        let knowledge = self.knowledge;
+        let mut decisions = table.supports.iter().map(|support| {
+            let (decision, _) = knowledge.line_of(&knowledge[support.rule?])?;
+            (decision.notation != Notation::Dmn).then_some(std::ptr::from_ref(decision))
         });
-        are_lines && decisions.len() == 1 && table.is_supplied == Truth::FALSE
+        let first = decisions.next().flatten();
+        if first.is_none()
+            || decisions.any(|other| other != first)
+            || table.is_supplied != Truth::FALSE
+        {
+            return false;
+        }
+        let mut lines = FxHashSet::default();
+        if table.supports.iter().all(|support| lines.insert(support.rule)) {
+            return true;
+        }
+        // A line with several matches may give two values at once.
+        let circuit = &mut self.space.circuit;
+        let live: Vec<Literal> =
+            table.rows.iter().map(|row| !row.bounds.is_false().surely).collect();
+        let is_decided = circuit.or(table.rows.iter().map(|row| row.bounds.is_true().possibly));
+        let are_two = circuit.at_least(2, &live);
+        circuit.refutes_afresh(&[is_decided, are_two], &mut self.fuel)
     }
 
     /// Of two certain values, a consultation may see only the one that its questions come to first.

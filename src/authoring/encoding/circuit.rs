@@ -1,6 +1,7 @@
-//! A Boolean circuit, which is put into clauses for the SAT solver as it is built (Tseitin, 1968).
+//! A Boolean circuit, and its clauses for the SAT solver (Tseitin, 1968).
 //!
 //! Every gate is an `and`. Equal gates are shared, so a formula that is built twice is one literal.
+//! The solver gives every variable that it knows a value, so it is told only of those that matter.
 
 use std::ops::Not;
 use std::rc::Rc;
@@ -12,16 +13,29 @@ use crate::authoring::fuel::Fuel;
 
 /// What the solver spends on learning one clause.
 const FUEL_FOR_A_CONFLICT: usize = 100;
+const FUEL_FOR_A_VARIABLE: usize = 10;
 
 /// A variable or its negation. The lowest bit is set for a negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::authoring) struct Literal(u32);
 
 pub(in crate::authoring) struct Circuit {
-    solver: Solver<ConflictLimit>,
-    /// The inputs of each variable that is a gate.
+    /// The inputs of each variable that is a gate. They are always earlier variables.
     inputs: Vec<Option<Rc<[Literal]>>>,
     gates: FxHashMap<Rc<[Literal]>, Literal>,
+    /// The clauses that must hold, and for each variable the places of those that it is in.
+    constraints: Vec<Box<[Literal]>>,
+    constraints_on: FxHashMap<Literal, Vec<usize>>,
+    loaded: Loaded,
+}
+
+/// The solver, and the part of the circuit that it knows.
+struct Loaded {
+    solver: Solver<ConflictLimit>,
+    variables: FxHashMap<Literal, Var>,
+    constraints: FxHashSet<usize>,
+    /// How many constraints there were when it was last asked.
+    seen: usize,
 }
 
 pub(in crate::authoring) enum Solution {
@@ -30,8 +44,12 @@ pub(in crate::authoring) enum Solution {
     OutOfFuel,
 }
 
-/// A value for each variable. One that was made later is false.
-pub(in crate::authoring) struct Model(Vec<bool>);
+pub(in crate::authoring) struct Model {
+    /// A value for each variable. One that was made later is false.
+    values: Vec<bool>,
+    /// The variables whose values the solver chose.
+    chosen: FxHashSet<Literal>,
+}
 
 /// Stops the solver once it has learnt so many more clauses.
 struct ConflictLimit(usize);
@@ -70,10 +88,6 @@ impl Literal {
     fn index(self) -> usize {
         (self.0 / 2) as usize
     }
-
-    fn for_solver(self) -> Lit {
-        Lit::new(Var::unsafe_from_idx(self.0 / 2), self.is_positive())
-    }
 }
 
 impl From<bool> for Literal {
@@ -92,17 +106,46 @@ impl Not for Literal {
 
 impl Model {
     pub fn holds(&self, literal: Literal) -> bool {
-        self.0.get(literal.index()).copied().unwrap_or_default() == literal.is_positive()
+        self.values.get(literal.index()).copied().unwrap_or_default() == literal.is_positive()
+    }
+
+    pub fn has_chosen(&self, literal: Literal) -> bool {
+        !literal.is_constant() && self.chosen.contains(&literal.positive())
+    }
+}
+
+impl Loaded {
+    fn new() -> Self {
+        let mut solver = Solver::new(SolverOpts::default(), ConflictLimit(0));
+        let truth = solver.new_var_default();
+        solver.add_clause_reuse(&mut vec![Lit::new(truth, true)]);
+        Self {
+            solver,
+            variables: FxHashMap::from_iter([(Literal::TRUE, truth)]),
+            constraints: FxHashSet::default(),
+            seen: 0,
+        }
+    }
+
+    /// The solver's own literal. A variable that is new to it is added to `pending`.
+    fn literal(&mut self, literal: Literal, pending: &mut Vec<Literal>) -> Lit {
+        let variable = self.variables.entry(literal.positive()).or_insert_with(|| {
+            pending.push(literal.positive());
+            self.solver.new_var_default()
+        });
+        Lit::new(*variable, literal.is_positive())
+    }
+
+    fn add(&mut self, clause: impl IntoIterator<Item = Literal>, pending: &mut Vec<Literal>) {
+        let mut clause = clause.into_iter().map(|literal| self.literal(literal, pending)).collect();
+        self.solver.add_clause_reuse(&mut clause);
     }
 }
 
 impl Circuit {
     pub fn new() -> Self {
-        let solver = Solver::new(SolverOpts::default(), ConflictLimit(0));
-        let mut circuit = Self { solver, inputs: Vec::new(), gates: FxHashMap::default() };
-        let truth = circuit.variable();
-        circuit.require([truth]);
-        circuit
+        let (gates, constraints, constraints_on) = Default::default();
+        Self { inputs: vec![None], gates, constraints, constraints_on, loaded: Loaded::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -111,12 +154,22 @@ impl Circuit {
 
     pub fn variable(&mut self) -> Literal {
         self.inputs.push(None);
-        Literal(2 * self.solver.new_var_default().idx())
+        Literal(2 * (self.inputs.len() as u32 - 1))
     }
 
     /// Adds a clause: from now on, one of `literals` must hold.
     pub fn require(&mut self, literals: impl IntoIterator<Item = Literal>) {
-        self.solver.add_clause_reuse(&mut literals.into_iter().map(Literal::for_solver).collect());
+        let clause: Box<[Literal]> =
+            literals.into_iter().filter(|&literal| literal != Literal::FALSE).collect();
+        if !clause.contains(&Literal::TRUE) {
+            clause.iter().for_each(|literal| {
+                self.constraints_on
+                    .entry(literal.positive())
+                    .or_default()
+                    .push(self.constraints.len())
+            });
+            self.constraints.push(clause);
+        }
     }
 
     pub fn and(&mut self, parts: impl IntoIterator<Item = Literal>) -> Literal {
@@ -132,8 +185,6 @@ impl Circuit {
             _ => {}
         }
         let (gate, parts) = (self.variable(), Rc::<[Literal]>::from(parts));
-        parts.iter().for_each(|&part| self.require([!gate, part]));
-        self.require(parts.iter().map(|&part| !part).chain([gate]));
         self.inputs[gate.index()] = Some(parts.clone());
         self.gates.insert(parts, gate);
         gate
@@ -218,34 +269,96 @@ impl Circuit {
         seen
     }
 
-    /// Looks for a model in which all the `assumptions` hold.
-    pub fn solve(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> Solution {
+    /// Starts a new solver, for questions about another part of the circuit.
+    pub fn change_subject(&mut self) {
+        if self.loaded.variables.len() > 1 {
+            self.loaded = Loaded::new();
+        }
+    }
+
+    /// Tells the solver of all that the `assumptions` rest on, and gives them in its terms.
+    fn load(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> Vec<Lit> {
+        let (loaded, mut pending) = (&mut self.loaded, Vec::new());
+        let (known, size) = (&loaded.variables, loaded.variables.len());
+        let is_due = |&place: &usize| {
+            self.constraints[place].iter().any(|literal| known.contains_key(&literal.positive()))
+        };
+        let mut due: Vec<usize> = (loaded.seen..self.constraints.len())
+            .filter(|place| size > 1 && is_due(place))
+            .collect();
+        loaded.seen = self.constraints.len();
+        let assumptions =
+            assumptions.iter().map(|&literal| loaded.literal(literal, &mut pending)).collect();
+        loop {
+            if let Some(place) = due.pop() {
+                if loaded.constraints.insert(place) {
+                    loaded.add(self.constraints[place].iter().copied(), &mut pending);
+                }
+            } else if let Some(variable) = pending.pop() {
+                due.extend(self.constraints_on.get(&variable).into_iter().flatten());
+                if let Some(parts) = &self.inputs[variable.index()] {
+                    parts.iter().for_each(|&part| loaded.add([!variable, part], &mut pending));
+                    loaded.add(parts.iter().map(|&part| !part).chain([variable]), &mut pending);
+                }
+            } else {
+                fuel.spend(FUEL_FOR_A_VARIABLE * (loaded.variables.len() - size));
+                return assumptions;
+            }
+        }
+    }
+
+    /// Whether the `assumptions` can all hold, unless the fuel runs out.
+    fn decide(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> Option<bool> {
         if assumptions.contains(&Literal::FALSE) {
-            return Solution::Unsatisfiable;
+            return Some(false);
         }
-        let (allowed, before) = (fuel.0 / FUEL_FOR_A_CONFLICT, self.solver.num_propagations());
-        *self.solver.cb_mut() = ConflictLimit(allowed);
-        let assumptions: Vec<Lit> =
-            assumptions.iter().map(|literal| literal.for_solver()).collect();
-        let result = self.solver.solve_limited(&assumptions);
-        let conflicts = allowed - self.solver.cb().0;
-        fuel.spend(
-            FUEL_FOR_A_CONFLICT * conflicts + (self.solver.num_propagations() - before) as usize,
-        );
-        if result == lbool::TRUE {
-            Solution::Model(Model(
-                self.solver.get_model().iter().map(|&value| value == lbool::TRUE).collect(),
-            ))
-        } else if result == lbool::FALSE {
-            Solution::Unsatisfiable
-        } else {
+        let assumptions = self.load(assumptions, fuel);
+        let solver = &mut self.loaded.solver;
+        let (allowed, before) = (fuel.0 / FUEL_FOR_A_CONFLICT, solver.num_propagations());
+        *solver.cb_mut() = ConflictLimit(allowed);
+        let result = solver.solve_limited(&assumptions);
+        let (conflicts, propagations) =
+            (allowed - solver.cb().0, (solver.num_propagations() - before) as usize);
+        fuel.spend(FUEL_FOR_A_CONFLICT * conflicts + 2 * propagations);
+        if result == lbool::UNDEF {
             *fuel = Fuel(0);
-            Solution::OutOfFuel
         }
+        (result != lbool::UNDEF).then_some(result == lbool::TRUE)
+    }
+
+    /// Looks for a model in which all the `assumptions` hold. An input that they do not rest on is false.
+    pub fn solve(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> Solution {
+        match self.decide(assumptions, fuel) {
+            Some(true) => {}
+            Some(false) => return Solution::Unsatisfiable,
+            None => return Solution::OutOfFuel,
+        }
+        let mut model = Model {
+            values: vec![false; self.inputs.len()],
+            chosen: self.loaded.variables.keys().copied().collect(),
+        };
+        for (literal, &variable) in &self.loaded.variables {
+            model.values[literal.index()] = self.loaded.solver.value_var(variable) == lbool::TRUE;
+        }
+        for (gate, parts) in
+            self.inputs.iter().enumerate().filter_map(|(gate, parts)| Some((gate, parts.as_ref()?)))
+        {
+            model.values[gate] = parts.iter().all(|&part| model.holds(part));
+        }
+        fuel.spend(self.inputs.len() / 2);
+        Solution::Model(model)
     }
 
     /// Whether the `assumptions` surely cannot all hold.
     pub fn refutes(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> bool {
-        matches!(self.solve(assumptions, fuel), Solution::Unsatisfiable)
+        self.decide(assumptions, fuel) == Some(false)
+    }
+
+    /// The same, on a solver of its own, for a question that has nothing to do with the others.
+    pub fn refutes_afresh(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> bool {
+        let usual = std::mem::replace(&mut self.loaded, Loaded::new());
+        let is_refuted = self.refutes(assumptions, fuel);
+        self.loaded = usual;
+        is_refuted
     }
 }

@@ -10,6 +10,9 @@ use crate::knowledge::{Comparison, Formula, Test};
 use crate::source::Span;
 use crate::term::{Atom, Bindings, Term};
 
+/// The most computed values of one attribute that are kept apart.
+const MAX_CASES: usize = 4;
+
 impl Encoder<'_> {
     /// The ways to pass `test`.
     pub(super) fn test(&mut self, test: &Test, span: Span, bindings: &Bindings) -> Vec<Match> {
@@ -188,6 +191,18 @@ impl Encoder<'_> {
             space.quantities.result(operation, operands, &mut space.circuit)
         };
         Some(result.map_or(Term::WILD, |id| space.quantities.term(id)))
+    }
+
+    /// One quantity for values of which at most one applies, if they are many. Otherwise each formula
+    /// that reads them would be worked out for each, and a chain of decisions would multiply out.
+    pub(super) fn merged(&mut self, cases: &[(Term, Literal)]) -> Option<Term> {
+        (cases.len() > MAX_CASES).then_some(())?;
+        let (values, literals): (Vec<Term>, Vec<Literal>) = cases.iter().copied().unzip();
+        let space = &mut self.space;
+        let are_two = space.circuit.at_least(2, &literals);
+        space.circuit.refutes_afresh(&[are_two], &mut self.fuel).then_some(())?;
+        let id = space.quantities.result(Operation::Cases(literals), values, &mut space.circuit)?;
+        Some(space.quantities.term(id))
     }
 
     /// Whether `values` could be worked out with no fault.

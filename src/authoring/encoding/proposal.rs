@@ -53,7 +53,9 @@ impl<'s, 'a> Proposal<'s, 'a> {
         let (results, inputs): (Vec<_>, Vec<_>) =
             all.partition(|(_, quantity)| !quantity.operands().is_empty());
         let is_tested = |quantity: &Quantity| {
-            quantity.cuts.iter().any(|cut| !cut.1.is_constant()) || !quantity.words.is_empty()
+            let cuts = quantity.cuts.iter().map(|cut| cut.1);
+            cuts.chain(quantity.words.iter().map(|word| word.1))
+                .any(|literal| proposal.model.has_chosen(literal))
         };
         let tested: Vec<QuantityId> =
             results.into_iter().filter(|entry| is_tested(entry.1)).map(|entry| entry.0).collect();
@@ -80,7 +82,12 @@ impl<'s, 'a> Proposal<'s, 'a> {
         };
         let value =
             |&operand: &Term| quantities.id(operand).map_or(Some(operand), |id| self.value(id));
-        operation.apply(&operands.iter().map(value).collect::<Option<Vec<Term>>>()?)
+        match operation {
+            Operation::Cases(literals) => {
+                value(&operands[literals.iter().position(|&literal| self.holds(literal))?])
+            }
+            _ => operation.apply(&operands.iter().map(value).collect::<Option<Vec<Term>>>()?),
+        }
     }
 
     /// The answer for `key`, which fits `question` as the engine puts it.
@@ -157,6 +164,7 @@ impl<'s, 'a> Proposal<'s, 'a> {
         });
         let literals = |(id, quantity): (QuantityId, &Quantity)| match self.value(id) {
             Some(value) => quantity.literals_for(value).chain([quantity.is_defined]).collect(),
+            None if quantity.is_defined.is_constant() => Vec::new(),
             None => vec![!quantity.is_defined],
         };
         results.flat_map(literals).collect()
@@ -318,7 +326,8 @@ impl<'s, 'a> Proposal<'s, 'a> {
         {
             constants.extend(program.constants());
         }
-        for &operand in quantity.operands() {
+        let is_choice = matches!(quantity.definition, Definition::Result(Operation::Cases(_), _));
+        for &operand in quantity.operands().iter().filter(|_| !is_choice) {
             constants
                 .extend(quantities.id(operand).map_or(vec![operand], |id| self.constants_in(id)));
         }

@@ -29,6 +29,8 @@ pub(in crate::authoring) struct Quantity {
     pub is_defined: Literal,
     pub range: Interval,
     operations: usize,
+    /// The quantities that it is worked out from, and that are not worked out themselves.
+    inputs: Vec<QuantityId>,
     /// Rising cuts, each with the literal for being under it.
     pub cuts: Vec<(Cut, Literal)>,
     /// For a quantity with no order, the literal for being each value that it is compared with.
@@ -52,6 +54,8 @@ pub(in crate::authoring) enum Operation {
     Order,
     /// 1 if the operands are the same value, and otherwise 0.
     Equality,
+    /// The operand whose literal holds. At most one does.
+    Cases(Vec<Literal>),
 }
 
 pub(in crate::authoring) struct Quantities {
@@ -67,6 +71,7 @@ impl Operation {
         let formula = match self {
             Self::Order => return Some(Term::whole(order(operands[0], operands[1]).ok()? as i64)),
             Self::Equality => return Some(Term::whole((operands[0] == operands[1]).into())),
+            Self::Cases(_) => return None,
             Self::Arithmetic(operator) => {
                 Formula::Binary(*operator, [parts.next()?, parts.next()?].into())
             }
@@ -81,6 +86,7 @@ impl Operation {
             Self::Function(function) => function.identity(),
             Self::Order => "#order".to_owned(),
             Self::Equality => "#equality".to_owned(),
+            Self::Cases(literals) => format!("{literals:?}"),
         })
     }
 }
@@ -95,6 +101,7 @@ impl Quantity {
             is_defined: Literal::TRUE,
             range: Interval::default(),
             operations: 0,
+            inputs: Vec::new(),
             cuts: Vec::new(),
             words: Vec::new(),
             is_any_word: Literal::FALSE,
@@ -227,13 +234,7 @@ impl Quantities {
 
     /// The answers that a quantity is worked out from, or itself if it is one.
     pub fn inputs(&self, id: QuantityId) -> Vec<QuantityId> {
-        let operands = self[id].operands().iter().filter_map(|&operand| self.id(operand));
-        let mut inputs: Vec<QuantityId> =
-            operands.flat_map(|operand| self.inputs(operand)).collect();
-        inputs.extend(inputs.is_empty().then_some(id));
-        inputs.sort_unstable();
-        inputs.dedup();
-        inputs
+        if self[id].inputs.is_empty() { vec![id] } else { self[id].inputs.clone() }
     }
 
     /// The quantity that `operation` makes of constants and quantities, unless it is too involved.
@@ -247,21 +248,37 @@ impl Quantities {
         if let Some(&known) = self.results.get(&spelling) {
             return Some(known);
         }
-        let operations = 1 + self.among(&operands).map(|operand| operand.operations).sum::<usize>();
+        // Of several cases only one is worked out, and its line has seen to any fault or unknown.
+        let is_choice = matches!(operation, Operation::Cases(_));
+        let sizes = self.among(&operands).map(|operand| operand.operations);
+        let operations = 1 + if is_choice { sizes.max().unwrap_or(0) } else { sizes.sum() };
         (operations <= MAX_OPERATIONS).then_some(())?;
         let Signature { sort, is_whole, is_total } = self.signature(&operation, &operands);
         let own = if is_total { Literal::TRUE } else { circuit.variable() };
+        let used = if is_choice { &[] } else { &operands[..] };
         let is_defined =
-            circuit.and(self.among(&operands).map(|operand| operand.is_defined).chain([own]));
+            circuit.and(self.among(used).map(|operand| operand.is_defined).chain([own]));
+        let is_unknown = self.is_unknown(used, circuit);
+        let mut inputs: Vec<QuantityId> = operands
+            .iter()
+            .filter_map(|&operand| self.id(operand))
+            .flat_map(|operand| self.inputs(operand))
+            .collect();
+        inputs.sort_unstable();
+        inputs.dedup();
         let ranges: Vec<Term> = operands.iter().map(|&operand| self.range_of(operand)).collect();
         let range = match operation {
             Operation::Arithmetic(_) if is_total => operation.apply(&ranges).map(Interval::from),
             _ => None,
         };
-        let is_unknown = self.is_unknown(&operands, circuit);
         let plain = Quantity::new(Definition::Result(operation, operands), sort, is_unknown);
-        let quantity =
-            Quantity { is_whole: is_whole || plain.is_whole, is_defined, operations, ..plain };
+        let quantity = Quantity {
+            is_whole: is_whole || plain.is_whole,
+            is_defined,
+            operations,
+            inputs,
+            ..plain
+        };
         let id = self.add(quantity.within(range.unwrap_or_default()));
         self.results.insert(spelling, id);
         Some(id)
@@ -286,6 +303,9 @@ impl Quantities {
             |is_whole: bool, is_total: bool| Signature { sort: Sort::Number, is_whole, is_total };
         match operation {
             Operation::Equality => number(true, true),
+            Operation::Cases(_) => {
+                Signature { sort: common.unwrap_or(Sort::Any), is_whole: are_whole, is_total: true }
+            }
             Operation::Order => number(true, common.is_some()),
             Operation::Arithmetic(_) if common != Some(Sort::Number) => number(false, false),
             Operation::Arithmetic(Operator::Add | Operator::Subtract | Operator::Multiply) => {
