@@ -222,7 +222,7 @@ impl KnowledgeBase {
         self.dialect(span) == Dialect::Rules && !self.tables.contains(&span.file)
     }
 
-    /// Whether the two were loaded from the same text, but for layout and comments.
+    /// Whether the two were loaded from the same text, but for layout, comments and wording.
     pub fn is_written_as(&self, other: &Self) -> bool {
         let mut pairs = self.sources.iter().zip(other.sources.iter());
         self.sources.iter().count() == other.sources.iter().count()

@@ -11,7 +11,7 @@ use lsp_types::{
 
 use super::positions::Positions;
 use super::uri::{path_of, tidy};
-use super::workspace::{Workspace, file_in, is_table};
+use super::workspace::{Workspace, file_in, is_rule_language, is_table};
 use crate::authoring::ide::fixes;
 use crate::knowledge::{Origin, Overlay};
 use crate::shell::languages::{LanguageFlags, ProgramFile};
@@ -109,7 +109,7 @@ impl Workspace {
     /// The fixes for the diagnostics on the lines of the editor's selection.
     pub fn quick_fixes(&mut self, asked: &CodeActionParams) -> Vec<CodeActionOrCommand> {
         let (path, mut actions) = (path_of(&asked.text_document.uri), Vec::new());
-        if self.locate(&asked.text_document.uri).is_none() {
+        if !is_rule_language(&path) {
             return actions;
         }
         for checked in self.checks_of(&path) {

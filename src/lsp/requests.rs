@@ -9,7 +9,7 @@ use similar::{Algorithm, DiffOp};
 
 use super::diagnostics::Checked;
 use super::uri::{path_of, tidy};
-use super::workspace::{Workspace, file_in};
+use super::workspace::{Workspace, file_in, is_rule_language};
 use crate::authoring::ide::{
     Completion, CompletionKind, Highlight, Index, Referent, RenameError, Role,
 };
@@ -347,17 +347,14 @@ pub(super) fn formatting(
     workspace: &mut Workspace,
     asked: &DocumentFormattingParams,
 ) -> Option<Vec<TextEdit>> {
-    let ((index, file), path) =
-        (workspace.locate(&asked.text_document.uri)?, path_of(&asked.text_document.uri));
-    let is_sound = |checked: &Rc<Checked>| {
-        let own = file_in(&checked.sources, &path);
-        !checked
-            .diagnostics
-            .iter()
-            .any(|diagnostic| diagnostic.is_error() && Some(diagnostic.span.file) == own)
-    };
-    workspace.checks_of(&path).iter().any(is_sound).then_some(())?;
-    let (source, positions) = (&index.sources[file], workspace.positions(&index.sources[file])?);
+    let path = Some(path_of(&asked.text_document.uri)).filter(|path| is_rule_language(path))?;
+    let checks = workspace.checks_of(&path);
+    let (file, source) = checks.iter().find_map(|checked| {
+        let file = file_in(&checked.sources, &path)?;
+        let mut errors = checked.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        errors.all(|error| error.span.file != file).then(|| (file, &checked.sources[file]))
+    })?;
+    let positions = workspace.positions(source)?;
     let formatted = format(&source.text).ok()?;
     let [old, new] =
         [&source.text, &formatted].map(|text| text.split_inclusive('\n').collect::<Vec<&str>>());

@@ -213,7 +213,7 @@ pub(super) fn is_table(path: &Path) -> bool {
     has_extension(path, &["csv", "tsv", "jsonl"])
 }
 
-fn is_rule_language(path: &Path) -> bool {
+pub(super) fn is_rule_language(path: &Path) -> bool {
     let is_program = crate::shell::languages::LANGUAGES
         .iter()
         .any(|language| has_extension(path, language.extensions));

@@ -24,6 +24,7 @@ mod short_cuts;
 mod statement;
 pub(crate) mod tptp;
 pub(crate) mod tree;
+mod wording;
 
 use std::cell::{LazyCell, OnceCell};
 
@@ -32,12 +33,13 @@ use chumsky::prelude::*;
 pub(crate) use cache::ParseCache;
 pub(crate) use dialect::Dialect;
 pub(crate) use foreign::used_program;
-pub(crate) use format::{format, say_the_same};
+pub(crate) use format::format;
 pub(crate) use layout::{LINE_BREAK, LINKS, STATEMENT_KEYWORDS};
 pub(crate) use lexer::{Token, tokens};
 pub(crate) use marked::{
     Expected, Marked, is_any_keyword, last_statement, marked_statements, used_paths,
 };
+pub(crate) use wording::say_the_same;
 
 use crate::source::{Diagnostic, FileId, Span};
 use crate::term::{Symbol, Term, Variable};

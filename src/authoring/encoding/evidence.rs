@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::certainty::{Bounds, Thresholds, Truth};
-use super::join::identity;
+use super::join::{Match, identity};
 use super::tabling::{Call, Row, Table, View, for_index};
 use super::{Cause, Encoder};
 use crate::knowledge::{Certainty, RuleId};
@@ -135,7 +135,11 @@ impl Encoder<'_> {
         {
             self.note(rule, Cause::Production);
             let clause = &knowledge[knowledge[rule].clause];
-            for found in self.matches_for(clause, &head, pattern) {
+            let matches = match self.circular.contains(&rule) {
+                true => vec![Match::open(&self.unbound(clause), [])],
+                false => self.matches_for(clause, &head, pattern),
+            };
+            for found in matches {
                 let statement = found.bindings.instantiate(&head).substitute(&mut |_| Term::WILD);
                 let condition = Truth::perhaps(found.bounds.is_true().possibly).into();
                 supports.push(Support { statement, rule: Some(rule), condition, factor });

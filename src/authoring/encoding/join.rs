@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::certainty::{Bounds, Truth};
-use super::tabling::{Call, Row, Table, View, for_index};
+use super::tabling::{Call, Row, Table, View, for_index, is_huge};
 use super::{Cause, Encoder};
 use crate::knowledge::{Clause, Helper, Step, StepKind, plan};
 use crate::term::{Arguments, Atom, Bindings, Term, Variable};
@@ -132,6 +132,10 @@ impl Encoder<'_> {
     ) -> Option<Vec<Match>> {
         let sought = bindings.instantiate(pattern);
         if sought.arguments.iter().any(|&argument| self.space.quantities.is_opaque(argument)) {
+            return Some(vec![Match::open(bindings, sought.arguments)]);
+        }
+        if sought.arguments.iter().any(|&argument| is_huge(argument)) {
+            self.note(self.reader, Cause::Size);
             return Some(vec![Match::open(bindings, sought.arguments)]);
         }
         let table = self.table(self.call_for(&sought, view))?;

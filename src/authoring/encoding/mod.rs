@@ -61,6 +61,8 @@ pub(super) struct Encoder<'a> {
     /// The statement of each action that asserts or sets one, with its rule and its certainty.
     asserted: PatternIndex<(RuleId, Certainty)>,
     retracted: PatternIndex<RuleId>,
+    /// The productions whose conditions may rest on their own effects, and so are left open.
+    circular: FxHashSet<RuleId>,
     tables: FxHashMap<Call, Rc<Table>>,
     /// The calls in the order in which they were finished.
     finished: Vec<Call>,
@@ -158,6 +160,7 @@ impl<'a> Encoder<'a> {
             today,
             asserted,
             retracted,
+            circular: FxHashSet::default(),
             tables: FxHashMap::default(),
             finished: Vec::new(),
             missing: Vec::new(),

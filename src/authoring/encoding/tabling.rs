@@ -14,6 +14,7 @@ use crate::term::{Atom, Term, Variable};
 /// A loop with more rounds than this probably makes new values for ever.
 const MAX_ROUNDS: usize = 400;
 const MAX_TERM_DEPTH: u32 = 64;
+const MAX_TERM_SIZE: u32 = 2_000;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Call {
@@ -109,8 +110,17 @@ impl Encoder<'_> {
     }
 
     fn encode_missing_calls(&mut self) {
-        let (mut stack, mut waiting) = (Vec::new(), FxHashSet::<Call>::default());
+        let (mut stack, mut waiting) = (Vec::<Call>::new(), FxHashSet::<Call>::default());
         loop {
+            let needs_itself = |call: &Call| {
+                waiting.contains(call).then(|| stack.iter().rposition(|own| own == call))?
+            };
+            if let Some(start) = self.missing.iter().find_map(needs_itself)
+                && self.cut_productions(stack[start..].iter().filter(|call| waiting.contains(call)))
+            {
+                self.missing.clear();
+                stack.drain(start + 1..).for_each(|call| _ = waiting.remove(&call));
+            }
             // Reversed, so that the first condition is encoded first, and its question comes first.
             for call in std::mem::take(&mut self.missing).into_iter().rev() {
                 if waiting.contains(&call) { self.give_up(call) } else { stack.push(call) }
@@ -133,6 +143,17 @@ impl Encoder<'_> {
                 None => self.give_up(call),
             }
         }
+    }
+
+    /// Breaks a circle of `calls` at the productions that feed it, as in "when there is no fault,
+    /// assert one". Says whether there were any.
+    fn cut_productions<'c>(&mut self, calls: impl Iterator<Item = &'c Call>) -> bool {
+        let before = self.circular.len();
+        for call in calls {
+            let feeders = self.asserted.unifying(&for_index(&call.pattern));
+            self.circular.extend(feeders.iter().map(|(_, (rule, _))| *rule));
+        }
+        self.circular.len() > before
     }
 
     fn finish(&mut self, call: Call, table: Rc<Table>) {
@@ -177,7 +198,7 @@ impl Encoder<'_> {
                     .iter()
                     .flat_map(|row| &row.statement.arguments)
                     .chain(&call.pattern.arguments);
-                is_deep |= terms.any(|term| term.depth() > MAX_TERM_DEPTH);
+                is_deep |= terms.any(|&term| is_huge(term));
                 let earlier = self.fixpoint.as_mut()?.tables.insert(call, table.clone());
                 has_changed |= earlier.is_none_or(|earlier| earlier.rows != table.rows);
                 (place, statements) =
@@ -194,6 +215,11 @@ impl Encoder<'_> {
         let Fixpoint { calls, tables, .. } = self.fixpoint.take().filter(|_| is_settled)?;
         Some(calls.into_iter().map(|call| (call.clone(), tables[&call].clone())).collect())
     }
+}
+
+/// A term that doubles at each step is too large to walk long before it is too deep.
+pub(super) fn is_huge(term: Term) -> bool {
+    term.depth() > MAX_TERM_DEPTH || !term.is_definite() && term.size() > MAX_TERM_SIZE
 }
 
 /// `pattern` with a variable in place of each value that is not known, for the engine to seek.

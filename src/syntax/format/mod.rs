@@ -50,12 +50,6 @@ pub(crate) fn format(text: &str) -> Result<String, FormatError> {
     if is_faithful { Ok(page.text) } else { Err(FormatError::Misread) }
 }
 
-/// Whether two texts differ only in layout and comments.
-pub(crate) fn say_the_same(one: &str, other: &str) -> bool {
-    let shapes_of = |text| shapes(&marked_statements(FileId::default(), text, 0));
-    one == other || shapes_of(one).is_some_and(|own| Some(own) == shapes_of(other))
-}
-
 /// Each statement's tree in words, without its places, unless one is broken.
 fn shapes(statements: &[Marked<'_>]) -> Option<Vec<String>> {
     let shape = |statement: &Marked<'_>| Some(format!("{:-?}", statement.tree.as_ref()?));
