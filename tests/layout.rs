@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
 use fastrand::Rng;
+use rayon::prelude::*;
 use wherefore::{Consultation, Knowledge};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -69,8 +70,7 @@ fn comments(text: &str) -> Vec<&str> {
 
 #[test]
 fn formatting_twice_changes_nothing_and_keeps_the_knowledge() {
-    let (folder, mut random, mut texts) =
-        (tempfile::tempdir().unwrap(), Rng::with_seed(1984), Vec::new());
+    let (mut random, mut texts) = (Rng::with_seed(1984), Vec::new());
     let is_quick =
         |path: &PathBuf| !path.ends_with("limits.toml") && !path.ends_with("large_runs.toml");
     for file in files_in("tests/cases").filter(is_quick) {
@@ -86,18 +86,24 @@ fn formatting_twice_changes_nothing_and_keeps_the_knowledge() {
         }
     }
     let texts: Vec<(String, Vec<String>)> =
-        texts.into_iter().filter_map(|text| behaviour(&text).map(|seen| (text, seen))).collect();
+        texts.into_par_iter().filter_map(|text| behaviour(&text).map(|seen| (text, seen))).collect();
     assert!(texts.len() > 500, "{}", texts.len());
+    texts.par_chunks(50).for_each(format_twice);
+}
+
+/// Each text comes with its [`behaviour`].
+fn format_twice(texts: &[(String, Vec<String>)]) {
+    let folder = tempfile::tempdir().unwrap();
     let names: Vec<String> = (0..texts.len()).map(|number| format!("{number}.kb")).collect();
     names
         .iter()
-        .zip(&texts)
+        .zip(texts)
         .for_each(|(name, (text, _))| fs::write(folder.path().join(name), text).unwrap());
 
     wherefore(folder.path()).arg("fmt").args(&names).assert().success();
     let again = wherefore(folder.path()).args(["fmt", "--check"]).args(&names).output().unwrap();
     let unsettled = String::from_utf8(again.stdout).unwrap();
-    for (name, (text, seen)) in names.iter().zip(&texts) {
+    for (name, (text, seen)) in names.iter().zip(texts) {
         let formatted = fs::read_to_string(folder.path().join(name)).unwrap();
         assert!(
             !unsettled.lines().any(|line| line.starts_with(name)),
