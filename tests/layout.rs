@@ -85,8 +85,10 @@ fn formatting_twice_changes_nothing_and_keeps_the_knowledge() {
             );
         }
     }
-    let texts: Vec<(String, Vec<String>)> =
-        texts.into_par_iter().filter_map(|text| behaviour(&text).map(|seen| (text, seen))).collect();
+    let texts: Vec<(String, Vec<String>)> = texts
+        .into_par_iter()
+        .filter_map(|text| behaviour(&text).map(|seen| (text, seen)))
+        .collect();
     assert!(texts.len() > 500, "{}", texts.len());
     texts.par_chunks(50).for_each(format_twice);
 }

@@ -7,9 +7,9 @@ use clap::Args;
 
 use super::{Exit, Failure, report};
 use crate::knowledge::{self, KnowledgeBase, LoadFailure, Origin};
-use crate::shell::languages::{LanguageFlags, ProgramFile};
+use crate::shell::languages::{LanguageFlags, ProgramFile, is_rule_language};
 use crate::source::{FileId, SourceFile, is_same_file, printable, rewrite_text};
-use crate::syntax::{Dialect, format};
+use crate::syntax::format;
 
 #[derive(Args)]
 #[command(after_help = super::examples::FMT)]
@@ -71,7 +71,7 @@ fn load(path: &Path) -> Result<KnowledgeBase, Failure> {
         let mut text = String::new();
         io::stdin().read_to_string(&mut text)?;
         origin = Origin::Text { name: "standard input".to_owned(), text };
-    } else if Dialect::of(path) != Dialect::Rules
+    } else if !is_rule_language(path)
         || ProgramFile::at(&origin, LanguageFlags::default()).is_some()
     {
         return Err(format!(

@@ -42,7 +42,7 @@ pub(crate) enum Choosing {
     Typed,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum DefaultAnswer {
     Value(Term),
     /// The default is whatever value this attribute has when the question is asked.

@@ -11,10 +11,10 @@ use lsp_types::{
 
 use super::positions::Positions;
 use super::uri::{path_of, tidy};
-use super::workspace::{Workspace, file_in, is_rule_language, is_table};
+use super::workspace::{Workspace, file_in};
 use crate::authoring::ide::fixes;
 use crate::knowledge::{Origin, Overlay};
-use crate::shell::languages::{LanguageFlags, ProgramFile};
+use crate::shell::languages::{LanguageFlags, ProgramFile, is_rule_language, is_table};
 use crate::shell::problems::problems;
 use crate::source::{Diagnostic, Sources};
 

@@ -9,10 +9,11 @@ use similar::{Algorithm, DiffOp};
 
 use super::diagnostics::Checked;
 use super::uri::{path_of, tidy};
-use super::workspace::{Workspace, file_in, is_rule_language};
+use super::workspace::{Workspace, file_in};
 use crate::authoring::ide::{
     Completion, CompletionKind, Highlight, Index, Referent, RenameError, Role,
 };
+use crate::shell::languages::is_rule_language;
 use crate::source::{Diagnostic, FileId, Span, normalise};
 use crate::syntax::format;
 

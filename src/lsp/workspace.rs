@@ -18,6 +18,7 @@ use super::positions::{Positions, offset_in};
 use super::uri::{path_of, tidy, uri_of};
 use crate::authoring::ide::Index;
 use crate::knowledge::Origin;
+use crate::shell::languages::is_rule_language;
 use crate::source::{FileId, SourceFile, Sources, is_same_file, normalise, read_text};
 use crate::syntax::used_paths;
 
@@ -202,22 +203,6 @@ pub(super) fn file_in(sources: &Sources, path: &Path) -> Option<FileId> {
         .iter()
         .find(|(_, file)| file.path.as_deref().is_some_and(|own| is_same_file(own, path)))
         .map(|(id, _)| id)
-}
-
-pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
-}
-
-pub(super) fn is_table(path: &Path) -> bool {
-    has_extension(path, &["csv", "tsv", "jsonl"])
-}
-
-pub(super) fn is_rule_language(path: &Path) -> bool {
-    let is_program = crate::shell::languages::LANGUAGES
-        .iter()
-        .any(|language| has_extension(path, language.extensions));
-    !is_program && !is_table(path) && !has_extension(path, &["dmn"])
 }
 
 fn uses_of(path: &Path, text: &str) -> Vec<PathBuf> {

@@ -1,10 +1,12 @@
 //! The other languages whose programs the shell runs. Nothing else in the shell names one.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::knowledge::{LoadFailure, Origin, Overlay};
 use crate::program::{Highlights, Program};
-use crate::source::SourceFile;
+use crate::source::{Sheet, SourceFile};
+use crate::syntax::Dialect;
 use crate::syntax::prolog::Reading;
 use crate::{clips, prolog};
 
@@ -101,4 +103,19 @@ pub(crate) fn refuse_program(origin: &Origin) -> Result<(), LoadFailure> {
 /// The error for a flag or a command that was given to a program.
 pub(crate) fn not_for_programs(name: &str) -> String {
     format!("`{name}` is for wherefore's own rules, and this is a program")
+}
+
+/// Whether a file's name leaves it to the rule language: it is no program, model or table.
+pub(crate) fn is_rule_language(path: &Path) -> bool {
+    let is_program = LANGUAGES.iter().any(|language| has_extension(path, language.extensions));
+    !is_program && !is_table(path) && Dialect::of(path) == Dialect::Rules
+}
+
+pub(crate) fn is_table(path: &Path) -> bool {
+    has_extension(path, &["csv", "tsv", "jsonl"]) || Sheet::named(path).is_some()
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
 }

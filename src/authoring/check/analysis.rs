@@ -149,7 +149,12 @@ impl<'a> Analysis<'a> {
         let has_order = |question: &Question| {
             matches!(question.kind, QuestionKind::Number { .. } | QuestionKind::Date { .. })
         };
+        let conclusions = knowledge.clauses.iter().flat_map(|clause| &clause.conclusions);
+        let mut certainties = conclusions
+            .map(|conclusion| conclusion.certainty)
+            .chain(knowledge.facts.iter().map(|fact| fact.certainty));
         !knowledge.decisions.is_empty()
+            || certainties.any(|certainty| certainty == Certainty::FALSE)
             || knowledge
                 .singles
                 .iter()

@@ -1,4 +1,4 @@
-//! Rules that can give a `single` attribute two certain values.
+//! Rules that can give a `single` attribute two certain values, or be certain of a statement and of its denial.
 
 use std::collections::BTreeMap;
 
@@ -7,14 +7,15 @@ use super::examples::{Examples, Run};
 use super::{Finding, Verdict};
 use crate::authoring::encoding::{Literal, Outcome, for_engine};
 use crate::authoring::fuel::Fuel;
-use crate::engine::{BeliefId, Contradiction, Ground};
+use crate::engine::{BeliefId, Contradiction, Engine, Ground, Source};
 use crate::explain::words;
 use crate::knowledge::{Certainty, DecisionId, KnowledgeBase, Lint, Provenance, RuleId};
 use crate::term::Atom;
 
-/// A value that a rule can make certain. Rules that give the same value are merged into the first.
+/// What a rule can make certain. Rules that give the same value are merged into the first.
 struct Claim {
-    rule: RuleId,
+    /// `None` for a fact.
+    rule: Option<RuleId>,
     statement: Atom,
     is_made: Literal,
 }
@@ -26,29 +27,22 @@ pub(super) fn find(
     fuel: &mut Fuel,
 ) -> Verdict {
     let (analysis, mut found, mut verdict) = (examples.analysis, BTreeMap::new(), Verdict::Absent);
-    let targets = targets(examples, fuel);
+    let mut targets = rival_claims(examples, fuel);
+    targets.extend(opposed_claims(examples, fuel));
     // One question to the solver clears knowledge that has no clash.
     let any = examples.encoder.circuit().or(targets.iter().map(|target| target.is_made));
     let is_clear =
         examples.encoder.circuit().refutes(&[any, !examples.constraints.is_ruled_out.surely], fuel);
     for Claim { rule, statement, is_made } in targets.into_iter().filter(|_| !is_clear) {
-        let Some((attribute, _)) =
-            statement.split_value().filter(|_| !found.contains_key(&rule) && !fuel.is_spent())
-        else {
+        let Some(rule) = rule.filter(|rule| !found.contains_key(rule) && !fuel.is_spent()) else {
             continue;
         };
-        let outcome = examples.find(
-            is_made,
-            &for_engine(&attribute).with_any_value(),
-            true,
-            fuel,
-            |_, run| {
-                for (rule, finding) in shown_by(analysis, run) {
-                    found.entry(rule).or_insert(finding);
-                }
-                found.contains_key(&rule).then_some(())
-            },
-        );
+        let outcome = examples.find(is_made, &statement, true, fuel, |_, run| {
+            for (rule, finding) in shown_by(analysis, run) {
+                found.entry(rule).or_insert(finding);
+            }
+            found.contains_key(&rule).then_some(())
+        });
         if matches!(outcome, Outcome::Undecided) {
             verdict = Verdict::Undecided;
         }
@@ -61,20 +55,70 @@ pub(super) fn find(
         verdict => verdict,
     };
     findings.extend(found.into_values());
+    verdict.max(disagreeing_rows(examples, fuel))
+}
+
+/// Whether the rows of a DMN table can give two values. They get their warning as an overlap.
+fn disagreeing_rows(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Verdict {
+    let (knowledge, mut verdict) = (examples.analysis.knowledge, Verdict::Absent);
+    for id in knowledge.rule_ids() {
+        let Provenance::Agreement(decision) = knowledge[id].provenance else { continue };
+        let Some(line) = knowledge.decisions[decision.0 as usize].lines.first() else { continue };
+        let Some(result) = knowledge[knowledge[line.rule].clause].conclusions.first() else {
+            continue;
+        };
+        let (target, pattern) =
+            (examples.encoder.is_met(id).possibly, Atom::any(result.statement.predicate()));
+        match examples.find(target, &pattern, true, fuel, |_, run| {
+            run.engine.contradictions().first().map(drop)
+        }) {
+            Outcome::Found(()) => return Verdict::Found,
+            Outcome::Undecided => verdict = Verdict::Undecided,
+            Outcome::Impossible => {}
+        }
+    }
     verdict
 }
 
+/// For each two supports of which one affirms what the other denies, whether both are certain.
+fn opposed_claims(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
+    let (knowledge, encoder, mut claims) =
+        (examples.analysis.knowledge, &mut examples.encoder, Vec::new());
+    for (_, supports) in encoder.supports() {
+        let with = |factor: Certainty| {
+            supports.iter().filter(move |support| {
+                support.factor == factor
+                    && support.rule.is_none_or(|rule| knowledge[rule].is_deduction())
+            })
+        };
+        for denial in with(Certainty::FALSE).take_while(|_| fuel.spend(supports.len())) {
+            for other in with(Certainty::TRUE) {
+                let is_same = encoder.are_same(&denial.statement, &other.statement).possibly;
+                let both = [denial, other].map(|support| support.condition.is_certain().possibly);
+                let is_made = encoder.circuit().and(both.into_iter().chain([is_same]));
+                let rule = denial.rule.max(other.rule);
+                claims.extend((is_made != Literal::FALSE).then(|| Claim {
+                    rule,
+                    statement: for_engine(&denial.statement),
+                    is_made,
+                }));
+            }
+        }
+    }
+    claims
+}
+
 /// For each claim, whether it is made together with an earlier one for another value.
-fn targets(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
+fn rival_claims(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
     let (knowledge, encoder) = (examples.analysis.knowledge, &mut examples.encoder);
     let mut claims: Vec<Claim> = Vec::new();
     for (_, supports) in encoder.supports() {
         claims.extend(supports.iter().filter_map(|support| {
-            let rule = support.rule.filter(|&rule| {
-                knowledge[rule].is_deduction() && support.factor == Certainty::TRUE
-            })?;
+            let rule = support.rule;
+            let is_certain = support.factor == Certainty::TRUE
+                && rule.is_none_or(|rule| knowledge[rule].is_deduction());
             let is_single = !knowledge.singles.unifying(&for_engine(&support.statement)).is_empty();
-            is_single.then(|| Claim {
+            (is_certain && is_single).then(|| Claim {
                 rule,
                 statement: support.statement.clone(),
                 is_made: support.condition.is_certain().possibly,
@@ -88,12 +132,20 @@ fn targets(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
     for alike in
         claims.chunk_by(|one, other| one.statement.predicate() == other.statement.predicate())
     {
-        if alike.array_windows().all(|[one, next]| are_exclusive(knowledge, one.rule, next.rule)) {
+        let has_rule = alike.iter().any(|claim| claim.rule.is_some());
+        if !has_rule
+            || alike
+                .array_windows()
+                .all(|[one, next]| are_exclusive(knowledge, one.rule, next.rule))
+        {
             continue;
         }
         let mut earlier: Vec<Claim> = Vec::new();
         for claim in alike {
-            if !fuel.spend(earlier.len()) {
+            if claim.rule.is_none() {
+                earlier.push(Claim { statement: claim.statement.clone(), ..*claim });
+                continue;
+            } else if !fuel.spend(earlier.len()) {
                 return targets;
             }
             let mut rivals = Vec::new();
@@ -107,11 +159,11 @@ fn targets(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
             rivals.push(encoder.may_be_rivals(&claim.statement, &claim.statement));
             let circuit = encoder.circuit();
             let has_rival = circuit.or(rivals);
-            targets.push(Claim {
+            targets.extend(claim.statement.split_value().map(|(attribute, _)| Claim {
                 is_made: circuit.and([claim.is_made, has_rival]),
-                statement: claim.statement.clone(),
+                statement: for_engine(&attribute).with_any_value(),
                 ..*claim
-            });
+            }));
             let is_plain = |claim: &Claim| decision_of(knowledge, claim.rule).is_none();
             match earlier.iter_mut().find(|other| {
                 other.statement == claim.statement && is_plain(other) && is_plain(claim)
@@ -124,8 +176,8 @@ fn targets(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
     targets
 }
 
-fn decision_of(knowledge: &KnowledgeBase, rule: RuleId) -> Option<DecisionId> {
-    if let Provenance::Line { decision, .. } = knowledge[rule].provenance {
+fn decision_of(knowledge: &KnowledgeBase, rule: Option<RuleId>) -> Option<DecisionId> {
+    if let Provenance::Line { decision, .. } = knowledge[rule?].provenance {
         Some(decision)
     } else {
         None
@@ -133,39 +185,32 @@ fn decision_of(knowledge: &KnowledgeBase, rule: RuleId) -> Option<DecisionId> {
 }
 
 /// Whether they are two lines of one decision.
-fn are_exclusive(knowledge: &KnowledgeBase, one: RuleId, other: RuleId) -> bool {
+fn are_exclusive(knowledge: &KnowledgeBase, one: Option<RuleId>, other: Option<RuleId>) -> bool {
     one != other
         && decision_of(knowledge, one).is_some_and(|own| decision_of(knowledge, other) == Some(own))
 }
 
+/// One side of a contradiction: what is certain, in words, and the rule that says so unless a fact does.
+type Side = (Option<RuleId>, String);
+
 /// The clashes that the engine has come to.
 fn shown_by(analysis: &Analysis<'_>, run: &Run) -> Vec<(RuleId, Finding)> {
-    let (knowledge, engine, mut found) = (analysis.knowledge, &run.engine, Vec::new());
-    let rules_for = |belief: BeliefId| {
-        engine.grounds(belief).into_iter().filter_map(move |ground| match ground {
-            Ground::Rule { by, contribution: Certainty::TRUE, .. } => Some((by.rule, belief)),
-            _ => None,
-        })
-    };
-    for contradiction in engine.contradictions() {
-        let Contradiction::Values(values) = *contradiction else { continue };
-        let mut claims: Vec<(RuleId, BeliefId)> =
-            engine.certain_values(values).flat_map(rules_for).collect();
-        claims.retain(|claim| knowledge[claim.0].is_deduction());
-        claims.sort_by_key(|claim| claim.0);
-        for (at, &(rule, belief)) in claims.iter().enumerate() {
-            let Some(&(rival, theirs)) = claims[..at].iter().find(|claim| claim.1 != belief) else {
+    let mut found = Vec::new();
+    for &contradiction in run.engine.contradictions() {
+        let mut sides = sides_of(contradiction, &run.engine);
+        sides.sort_by_key(|side| side.0);
+        for (at, (rule, ours)) in sides.iter().enumerate() {
+            let Some((rule, (rival, theirs))) =
+                rule.zip(sides[..at].iter().find(|side| side.1 != *ours))
+            else {
                 continue;
             };
-            let [ours, theirs] = [belief, theirs]
-                .map(|belief| words::phrase(knowledge, &engine.belief(belief).statement));
+            let rival = rival.map_or("a fact says".to_owned(), |rival| {
+                format!("{} concludes", analysis.cite(rival))
+            });
             let diagnostic = Lint::Clash.warning(
-                analysis.first_line(knowledge[rule].span),
-                format!(
-                    "{} concludes `{ours}` where {} concludes `{theirs}`",
-                    analysis.this(rule),
-                    analysis.cite(rival)
-                ),
+                analysis.first_line(analysis.knowledge[rule].span),
+                format!("{} concludes `{ours}` where {rival} `{theirs}`", analysis.this(rule)),
                 format!(
                     "both are certain {}; add a condition that tells them apart, or a `cf`",
                     run.circumstances()
@@ -175,4 +220,32 @@ fn shown_by(analysis: &Analysis<'_>, run: &Run) -> Vec<(RuleId, Finding)> {
         }
     }
     found
+}
+
+fn sides_of(contradiction: Contradiction, engine: &Engine) -> Vec<Side> {
+    let knowledge = engine.knowledge();
+    let beliefs: Vec<BeliefId> = match contradiction {
+        Contradiction::Statement(belief) => vec![belief],
+        Contradiction::Values(attribute) => engine.certain_values(attribute).collect(),
+        Contradiction::Constraint(_) => Vec::new(),
+    };
+    let side = |belief: BeliefId, ground: Ground| {
+        let statement = words::phrase(knowledge, &engine.belief(belief).statement);
+        let words = match ground.contribution() {
+            Certainty::TRUE => statement,
+            Certainty::FALSE => format!("not {statement}"),
+            _ => return None,
+        };
+        match ground {
+            Ground::Rule { by, .. } => {
+                knowledge[by.rule].is_deduction().then_some((Some(by.rule), words))
+            }
+            Ground::Given(Source::File(_), _) => Some((None, words)),
+            _ => None,
+        }
+    };
+    let sides = |belief: BeliefId| {
+        engine.grounds(belief).into_iter().filter_map(move |ground| side(belief, ground))
+    };
+    beliefs.into_iter().flat_map(sides).collect()
 }

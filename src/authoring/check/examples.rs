@@ -32,13 +32,6 @@ impl<'a> Examples<'a> {
         let knowledge = &**analysis.knowledge;
         let mut encoder = Encoder::new(knowledge, AnswerSpace::new(vec![knowledge]), fuel);
         let goals = knowledge.goals.iter().map(|goal| encoder.holds(goal)).collect();
-        // A `single` attribute can clash although no goal reads it.
-        let read: Vec<_> = encoder.supports().iter().map(|(call, _)| call.predicate()).collect();
-        for (single, ()) in knowledge.singles.iter().filter(|(single, ())| {
-            single.variable_count() <= 1 || !read.contains(&single.predicate())
-        }) {
-            encoder.holds(single);
-        }
         let constraints = encoder.constraints();
         Self { analysis, encoder, goals, constraints }
     }

@@ -48,19 +48,20 @@ pub(super) fn find(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Finding>
         let mut limits: Vec<(QuantityId, Limit)> =
             rules.iter().filter_map(|rule| limits_of.get(rule)).flatten().copied().collect();
         limits.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.cut.compare(b.1.cut)));
-        limits.dedup_by(|a, b| a.0 == b.0 && a.1.cut == b.1.cut);
         let gives_numbers = family.iter().all(|support| {
             support.statement.arguments.iter().any(|value| value.as_number().is_some())
         });
         for alike in limits.chunk_by(|a, b| a.0 == b.0) {
-            let narrow = alike
+            let (quantity, limits) =
+                (alike[0].0, Vec::from_iter(alike.iter().map(|limit| limit.1)));
+            let is_whole = examples.encoder.space.quantities[quantity].is_whole;
+            let cuts: Vec<&[Limit]> = limits.chunk_by(|a, b| a.cut == b.cut).collect();
+            let narrow = cuts
                 .array_windows()
-                .filter(|[low, high]| is_narrow(low.1.cut, high.1.cut, gives_numbers));
+                .filter(|[low, high]| is_narrow(low[0].cut, high[0].cut, is_whole, gives_numbers));
             findings.extend(
                 narrow
-                    .filter_map(|&[(quantity, low), (_, high)]| {
-                        hole(examples, &family, quantity, [low, high], fuel)
-                    })
+                    .filter_map(|&ends| hole(examples, &family, quantity, ends, fuel))
                     .take(MAX_WARNINGS),
             );
         }
@@ -82,10 +83,14 @@ fn families(calls: Vec<(Atom, Rc<[Support]>)>) -> Vec<Vec<Support>> {
 }
 
 /// One value left out, as by `< 0` and `> 0`, is often meant. It counts where the bands give points.
-fn is_narrow(low: Cut, high: Cut, gives_numbers: bool) -> bool {
+fn is_narrow(low: Cut, high: Cut, is_whole: bool, gives_numbers: bool) -> bool {
     let digit = Number::parse(&format!("1e-{}", places(low.limit).max(places(high.limit))));
     match operate(Operator::Subtract, high.limit, low.limit) {
         Ok(Number::Whole(0)) => gives_numbers,
+        // `<= 20` and `>= 22` do not name the value that they leave out, so it is less often meant.
+        Ok(Number::Whole(2)) if is_whole && low.is_above && !high.is_above => {
+            gives_numbers || !is_small(low)
+        }
         Ok(width) => {
             digit.is_some_and(|digit| width.compare(digit).is_eq())
                 && (low.is_above || !high.is_above)
@@ -94,19 +99,24 @@ fn is_narrow(low: Cut, high: Cut, gives_numbers: bool) -> bool {
     }
 }
 
+fn is_small(cut: Cut) -> bool {
+    places(cut.limit) == 0 && cut.limit.as_f64().abs() < SMALL_LIMIT
+}
+
 /// A warning if, the other answers being the same, a band applies on each side and none in between.
+/// Each of the `ends` has the limits at one cut.
 fn hole(
     examples: &mut Examples<'_>,
     family: &[Support],
     quantity: QuantityId,
-    [low, high]: [Limit; 2],
+    ends: [&[Limit]; 2],
     fuel: &mut Fuel,
 ) -> Option<Finding> {
     let (analysis, knowledge, encoder) =
         (examples.analysis, examples.analysis.knowledge, &mut examples.encoder);
+    let [low, high] = ends.map(|limits| limits[0]);
     let (is_inside, mut sides) =
         encoder.space.between(quantity, low.cut, high.cut).filter(|_| !fuel.is_spent())?;
-    let is_small = places(low.cut.limit) == 0 && low.cut.limit.as_f64().abs() < SMALL_LIMIT;
     let (mut bands, mut at_sides, mut must_fail) =
         (Vec::new(), [Vec::new(), Vec::new()], Vec::new());
     for support in family {
@@ -120,14 +130,15 @@ fn hole(
             bands.push((rule, for_engine(&support.statement)));
             at_sides.iter_mut().zip(beside).for_each(|(side, applies)| side.push(applies));
             must_fail.push(applies);
-        } else if is_line && is_small {
+        } else if is_line && is_small(low.cut) {
             must_fail.push(applies);
         }
     }
     fuel.spend(8 * sides[0].len());
     let circuit = encoder.circuit();
     let conditions: Vec<Literal> = at_sides
-        .map(|side| circuit.or(side))
+        .each_ref()
+        .map(|side| circuit.or(side.iter().copied()))
         .into_iter()
         .chain([!circuit.or(must_fail), is_inside])
         .collect();
@@ -140,6 +151,9 @@ fn hole(
     let (first, last) = (first?, last?);
     let key = encoder.space.key_of(quantity).map(|key| format!("`{key}`"));
     let what = match (low.cut.is_above, high.cut.is_above) {
+        (true, false) if own.is_whole => {
+            format!("exactly {}", Plain(own.value_at(region.plainest(low.cut.limit))?))
+        }
         (true, false) => format!("between {first} and {last}"),
         (false, false) if !own.is_whole => format!("from {first} to just under {last}"),
         (true, true) if !own.is_whole => format!("from just over {first} to {last}"),
@@ -147,18 +161,33 @@ fn hole(
         (_, true) => format!("exactly {last}"),
     };
     let remedy = match (low.cut.is_above, high.cut.is_above, &key) {
-        (true, false, Some(_)) if places(last.0.as_number()?) + places(low.cut.limit) == 0 => {
+        (true, false, Some(_))
+            if !own.is_whole && places(last.0.as_number()?) + places(low.cut.limit) == 0 =>
+        {
             format!("start the upper band at `> {first}`, or ask for a `whole number`")
         }
         (true, ..) => format!("start the upper band at `> {first}`"),
         (false, ..) => format!("start the upper band at `>= {first}`"),
     };
-    let pattern = bands.iter().find(|band| band.0 == high.rule).map(|band| band.1.clone())?;
+    let pattern = bands
+        .iter()
+        .find(|band| ends[1].iter().any(|limit| limit.rule == band.0))
+        .map(|band| band.1.clone())?;
     let outcome = examples.find(target, &pattern, false, fuel, |proposal, run| {
         let is_in_hole =
             proposal.value(quantity)?.position().is_some_and(|position| region.contains(position));
         (is_in_hole && !bands.iter().any(|(rule, statement)| run.has_fired(*rule, statement)))
             .then_some(())?;
+        // Several rules may share a limit. Those to name are the ones that apply beside this example.
+        let [low, high] = [0, 1].map(|side| {
+            let applies = |limit: &&Limit| {
+                bands
+                    .iter()
+                    .zip(&at_sides[side])
+                    .any(|(band, &applies)| band.0 == limit.rule && proposal.holds(applies))
+            };
+            ends[side].iter().find(applies).unwrap_or(&ends[side][0])
+        });
         let rules = match low.rule == high.rule {
             true => format!("the bands of {}", analysis.cite(low.rule)),
             false => format!("{} and {}", analysis.cite(low.rule), analysis.cite(high.rule)),

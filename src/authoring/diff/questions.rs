@@ -5,7 +5,7 @@ use crate::knowledge::{Choice, Description, KnowledgeBase, Question, QuestionKin
 use crate::source::listed;
 use crate::term::{Atom, Bindings};
 
-/// A sentence for each question that takes other answers, and one for each other change.
+/// A sentence for each question that takes other answers or has another default, and one for each other change.
 pub(super) fn changes(old: &KnowledgeBase, new: &KnowledgeBase) -> (Vec<String>, Vec<String>) {
     let (mut answers_changed, mut notes) = (Vec::new(), Vec::new());
     for question in new.vocabulary.questions() {
@@ -15,6 +15,11 @@ pub(super) fn changes(old: &KnowledgeBase, new: &KnowledgeBase) -> (Vec<String>,
             Some(before) => {
                 answers_changed.extend(
                     other_answers(before, question)
+                        .into_iter()
+                        .chain(
+                            (before.default != question.default)
+                                .then(|| "has another default".to_owned()),
+                        )
                         .map(|how| format!("The question {name} {how}.")),
                 );
                 notes.extend(

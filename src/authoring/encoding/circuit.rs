@@ -13,6 +13,7 @@ use crate::authoring::fuel::Fuel;
 
 /// What the solver spends on learning one clause.
 const FUEL_FOR_A_CONFLICT: usize = 100;
+const FUEL_FOR_A_PROPAGATION: usize = 2;
 const FUEL_FOR_A_VARIABLE: usize = 10;
 
 /// A variable or its negation. The lowest bit is set for a negation.
@@ -314,16 +315,20 @@ impl Circuit {
         }
         let assumptions = self.load(assumptions, fuel);
         let solver = &mut self.loaded.solver;
-        let (allowed, before) = (fuel.0 / FUEL_FOR_A_CONFLICT, solver.num_propagations());
-        *solver.cb_mut() = ConflictLimit(allowed);
-        let result = solver.solve_limited(&assumptions);
-        let (conflicts, propagations) =
-            (allowed - solver.cb().0, (solver.num_propagations() - before) as usize);
-        fuel.spend(FUEL_FOR_A_CONFLICT * conflicts + 2 * propagations);
-        if result == lbool::UNDEF {
-            *fuel = Fuel(0);
+        // It can be stopped only by a count of conflicts, and each may take a propagation of every variable.
+        let dearest = FUEL_FOR_A_CONFLICT + FUEL_FOR_A_PROPAGATION * solver.num_vars() as usize;
+        loop {
+            let (allowed, before) = (1 + fuel.0 / dearest, solver.num_propagations());
+            *solver.cb_mut() = ConflictLimit(allowed);
+            let result = solver.solve_limited(&assumptions);
+            let (conflicts, propagations) =
+                (allowed - solver.cb().0, (solver.num_propagations() - before) as usize);
+            let has_fuel =
+                fuel.spend(FUEL_FOR_A_CONFLICT * conflicts + FUEL_FOR_A_PROPAGATION * propagations);
+            if result != lbool::UNDEF || !has_fuel {
+                return (result != lbool::UNDEF).then_some(result == lbool::TRUE);
+            }
         }
-        (result != lbool::UNDEF).then_some(result == lbool::TRUE)
     }
 
     /// Looks for a model in which all the `assumptions` hold. An input that they do not rest on is false.

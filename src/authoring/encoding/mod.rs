@@ -12,6 +12,7 @@ mod answers;
 mod attributes;
 mod certainty;
 mod circuit;
+mod constraints;
 mod evidence;
 mod formula;
 mod join;
@@ -31,6 +32,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use answers::AnswerSpace;
 pub(super) use certainty::{Bounds, Truth};
 pub(super) use circuit::{Circuit, Literal, Solution};
+pub(super) use constraints::Constraints;
 pub(super) use evidence::Support;
 pub(super) use proposal::Proposal;
 pub(super) use quantity::QuantityId;
@@ -40,9 +42,7 @@ pub(super) use tabling::{Row, for_engine};
 
 use super::fuel::Fuel;
 use crate::explain::words;
-use crate::knowledge::{
-    Action, Certainty, Clause, Fact, KnowledgeBase, Provenance, RuleId, RuleKind, Step,
-};
+use crate::knowledge::{Action, Certainty, Clause, Fact, KnowledgeBase, RuleId, Step};
 use crate::source::Span;
 use crate::term::{Atom, Bindings, Date, PatternIndex, Term};
 use tabling::{Call, Fixpoint, Table, View};
@@ -110,14 +110,6 @@ pub(crate) struct InexactRule {
     pub place: String,
     /// What it does, to follow its name.
     pub cause: &'static str,
-}
-
-/// What holds of a whole consultation.
-pub(super) struct Constraints {
-    /// Whether a `never` or a `require` rules the answers out.
-    pub is_ruled_out: Truth,
-    pub is_halted: Truth,
-    pub may_contradict: Literal,
 }
 
 impl<'a> Encoder<'a> {
@@ -220,60 +212,6 @@ impl<'a> Encoder<'a> {
     pub fn is_met(&mut self, id: RuleId) -> Truth {
         let clause = &self.knowledge[self.knowledge[id].clause];
         self.condition(clause, &clause.steps, &[]).is_true()
-    }
-
-    /// Encodes the productions and the constraints. It comes after the goals, since a `require`
-    /// binds only the keys that something reads.
-    pub fn constraints(&mut self) -> Constraints {
-        let (knowledge, mut broken, mut halts) = (self.knowledge, Vec::new(), Vec::new());
-        for (id, rule) in knowledge.rule_ids().zip(&knowledge.rules) {
-            match (&rule.kind, rule.provenance) {
-                (RuleKind::Constraint(_), Provenance::Written) => broken.push(self.is_met(id)),
-                (RuleKind::Constraint(_), Provenance::Agreement(_)) => {
-                    let disagree = self.is_met(id);
-                    self.contradictions.push(disagree.possibly);
-                }
-                (RuleKind::Production(actions), _) => {
-                    let is_met = self.is_met(id);
-                    if actions.iter().any(|action| matches!(action, Action::Halt)) {
-                        self.note(id, Cause::Production);
-                        // Otherwise the questions of its condition may never be asked.
-                        let is_pursued =
-                            rule.fixed_priority().is_some_and(|priority| priority > 0.0)
-                                || !knowledge.has_own_goals;
-                        halts.push(if is_pursued {
-                            is_met
-                        } else {
-                            Truth::perhaps(is_met.possibly)
-                        });
-                    }
-                }
-                _ => {}
-            }
-        }
-        let mut done = 0;
-        while let Some(key) = self.asked.get(done).cloned() {
-            if let Some(question) = knowledge.question_for(&key) {
-                let values = question.bindings(&key);
-                for clause in question.requirements.iter().map(|&id| &knowledge[id]) {
-                    broken.push(
-                        self.condition(
-                            clause,
-                            &clause.steps,
-                            &values.slots()[..question.key.variable_count() as usize],
-                        )
-                        .is_true(),
-                    );
-                }
-            }
-            done += 1;
-        }
-        let circuit = &mut self.space.circuit;
-        Constraints {
-            is_ruled_out: Truth::any(&broken, circuit),
-            is_halted: Truth::any(&halts, circuit),
-            may_contradict: circuit.or(self.contradictions.iter().copied()),
-        }
     }
 
     /// For each call so far, the matches of rules that speak for or against its statements.

@@ -8,13 +8,15 @@ use rustc_hash::FxHashMap;
 use super::answers::{AnswerSpace, Form, KeyVariables};
 use super::circuit::{Literal, Model};
 use super::quantity::{Definition, Operation, Quantity, QuantityId};
-use super::region::{roundest_between, shifted};
+use super::region::{places, roundest_between, shifted};
 use crate::authoring::Answers;
 use crate::authoring::fuel::Fuel;
 use crate::knowledge::{Answer, Certainty, Choosing, Function, Question, QuestionKind, Sort};
 use crate::term::{Atom, Date, Number, Term};
 
 const MAX_BISECTIONS: usize = 80;
+/// An example is for a person to read and type.
+const MAX_MORE_PLACES: u32 = 6;
 const MAX_REDRAWS: usize = 40;
 const FUEL_FOR_A_FORMULA: usize = 200;
 /// A text that no rule is likely to name.
@@ -55,6 +57,7 @@ impl<'s, 'a> Proposal<'s, 'a> {
         let is_tested = |quantity: &Quantity| {
             let cuts = quantity.cuts.iter().map(|cut| cut.1);
             cuts.chain(quantity.words.iter().map(|word| word.1))
+                .chain([quantity.is_defined])
                 .any(|literal| proposal.model.has_chosen(literal))
         };
         let tested: Vec<QuantityId> =
@@ -240,8 +243,12 @@ impl<'s, 'a> Proposal<'s, 'a> {
 
     fn is_fitted(&self, id: QuantityId) -> bool {
         let quantity = &self.space.quantities[id];
+        let is_defined =
+            !self.model.has_chosen(quantity.is_defined) || self.holds(quantity.is_defined);
         self.holds(quantity.is_unknown)
-            || self.value(id).is_some_and(|value| self.agrees(quantity, value))
+            || self
+                .value(id)
+                .map_or(!is_defined, |value| is_defined && self.agrees(quantity, value))
     }
 
     /// Looks for inputs that put the result of each formula where the model has it. It may fail.
@@ -297,9 +304,10 @@ impl<'s, 'a> Proposal<'s, 'a> {
                 end.map_or(shifted(position, step * reach), |cut| shifted(cut.limit, step)),
             );
             for _ in 0..MAX_BISECTIONS {
-                let Some(middle) =
-                    roundest_between(near, far).filter(|_| fuel.spend(FUEL_FOR_A_FORMULA))
-                else {
+                let Some(middle) = roundest_between(near, far).filter(|&middle| {
+                    places(middle) <= places(position) + MAX_MORE_PLACES
+                        && fuel.spend(FUEL_FOR_A_FORMULA)
+                }) else {
                     break;
                 };
                 let value = self.space.quantities[input]
@@ -307,7 +315,7 @@ impl<'s, 'a> Proposal<'s, 'a> {
                     .filter(|_| allowed.contains(middle));
                 self.values.extend(value.map(|value| (input, value)));
                 match value.and_then(|_| side(self)) {
-                    Some(Ordering::Equal) => return true,
+                    Some(Ordering::Equal) if self.is_fitted(result) => return true,
                     Some(side) if side == wrong => near = middle,
                     _ => far = middle,
                 }
@@ -331,7 +339,8 @@ impl<'s, 'a> Proposal<'s, 'a> {
             constants
                 .extend(quantities.id(operand).map_or(vec![operand], |id| self.constants_in(id)));
         }
-        constants.push(Term::text(OTHER_TEXT));
+        // Zero is what a formula most often fails on.
+        constants.extend([Term::whole(0), Term::text(OTHER_TEXT)]);
         constants
     }
 }
