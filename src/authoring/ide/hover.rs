@@ -1,6 +1,6 @@
 //! What stands behind a name: its question, its descriptions and its rules, as they are written.
 
-use super::{Index, Occurrence, Referent, Role};
+use super::{Index, Occurrence, Referent, Role, Statement};
 use crate::source::listed;
 
 const MAX_STATEMENTS: usize = 5;
@@ -28,13 +28,11 @@ impl Index {
         ] {
             let statements = with_role(role);
             for statement in statements.iter().take(MAX_STATEMENTS) {
-                let (file, mut lines) =
-                    (&self.sources[statement.span.file], self.sources.text(statement.span).lines());
-                let name = file.name.rsplit(std::path::is_separator).next().unwrap_or_default();
+                let mut lines = self.sources.text(statement.span).lines();
                 let shown: Vec<&str> = lines.by_ref().take(MAX_LINES).collect();
                 parts.push(format!(
-                    "# {name}:{}\n{}{}",
-                    file.line(statement.span.start),
+                    "# {}\n{}{}",
+                    self.place(statement),
                     shown.join("\n"),
                     lines.next().map_or("", |_| "\n  …")
                 ));
@@ -44,20 +42,25 @@ impl Index {
                     .then(|| format!("# And {} more {noun}.", statements.len() - MAX_STATEMENTS)),
             );
         }
-        let readers: Vec<String> = with_role(Role::Use)
-            .iter()
-            .filter(|statement| statement.keyword == "rule")
-            .map(|rule| rule.title.clone())
-            .collect();
+        let reader = |statement: &Statement| match statement.keyword.as_str() {
+            "rule" => Some(format!("rule {}", statement.title)),
+            "if" | "when" | "decide" | "never" => Some(self.place(statement)),
+            _ => None,
+        };
+        let readers: Vec<String> = with_role(Role::Use).into_iter().filter_map(reader).collect();
         let more = (readers.len() > MAX_STATEMENTS)
             .then(|| format!("{} more", readers.len() - MAX_STATEMENTS));
         if !readers.is_empty() {
-            let noun = if readers.len() == 1 { "rule" } else { "rules" };
-            parts.push(format!(
-                "# Read by {noun} {}.",
-                listed(readers.into_iter().take(MAX_STATEMENTS).chain(more), "and")
-            ));
+            let names = readers.into_iter().take(MAX_STATEMENTS).chain(more);
+            parts.push(format!("# Read by {}.", listed(names, "and")));
         }
         (!parts.is_empty()).then(|| parts.join("\n\n"))
+    }
+
+    /// `pump.kb:12`, without the folder.
+    fn place(&self, statement: &Statement) -> String {
+        let file = &self.sources[statement.span.file];
+        let name = file.name.rsplit(std::path::is_separator).next().unwrap_or_default();
+        format!("{name}:{}", file.line(statement.span.start))
     }
 }
