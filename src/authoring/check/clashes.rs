@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::analysis::Analysis;
 use super::examples::{Examples, Run};
-use super::{Finding, Verdict};
-use crate::authoring::encoding::{Literal, Outcome, for_engine};
+use super::{Effort, Finding, Verdict};
+use crate::authoring::encoding::{Literal, Outcome, Support, for_engine};
 use crate::authoring::fuel::Fuel;
 use crate::engine::{BeliefId, Contradiction, Engine, Ground, Source};
 use crate::explain::words;
@@ -20,15 +20,24 @@ struct Claim {
     is_made: Literal,
 }
 
+/// Gives the literal for the condition of a support being certain.
+type IsCertain = fn(&Support) -> Literal;
+
 /// Adds the clashes to `findings`, each for the later of its two rules.
 pub(super) fn find(
     examples: &mut Examples<'_>,
+    effort: Effort,
     findings: &mut Vec<Finding>,
     fuel: &mut Fuel,
 ) -> Verdict {
     let (analysis, mut found, mut verdict) = (examples.analysis, BTreeMap::new(), Verdict::Absent);
-    let mut targets = rival_claims(examples, fuel);
-    targets.extend(opposed_claims(examples, fuel));
+    // A claim that is only possible mostly costs runs of the engine that show nothing.
+    let is_certain: IsCertain = match effort {
+        Effort::Glance => |support| support.condition.is_certain().surely,
+        _ => |support| support.condition.is_certain().possibly,
+    };
+    let mut targets = rival_claims(examples, is_certain, fuel);
+    targets.extend(opposed_claims(examples, is_certain, fuel));
     // One question to the solver clears knowledge that has no clash.
     let any = examples.encoder.circuit().or(targets.iter().map(|target| target.is_made));
     let is_clear =
@@ -81,7 +90,11 @@ fn disagreeing_rows(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Verdict {
 }
 
 /// For each two supports of which one affirms what the other denies, whether both are certain.
-fn opposed_claims(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
+fn opposed_claims(
+    examples: &mut Examples<'_>,
+    is_certain: IsCertain,
+    fuel: &mut Fuel,
+) -> Vec<Claim> {
     let (knowledge, encoder, mut claims) =
         (examples.analysis.knowledge, &mut examples.encoder, Vec::new());
     for (_, supports) in encoder.supports() {
@@ -94,7 +107,7 @@ fn opposed_claims(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
         for denial in with(Certainty::FALSE).take_while(|_| fuel.spend(supports.len())) {
             for other in with(Certainty::TRUE) {
                 let is_same = encoder.are_same(&denial.statement, &other.statement).possibly;
-                let both = [denial, other].map(|support| support.condition.is_certain().possibly);
+                let both = [denial, other].map(is_certain);
                 let is_made = encoder.circuit().and(both.into_iter().chain([is_same]));
                 let rule = denial.rule.max(other.rule);
                 claims.extend((is_made != Literal::FALSE).then(|| Claim {
@@ -109,19 +122,19 @@ fn opposed_claims(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
 }
 
 /// For each claim, whether it is made together with an earlier one for another value.
-fn rival_claims(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Claim> {
+fn rival_claims(examples: &mut Examples<'_>, is_certain: IsCertain, fuel: &mut Fuel) -> Vec<Claim> {
     let (knowledge, encoder) = (examples.analysis.knowledge, &mut examples.encoder);
     let mut claims: Vec<Claim> = Vec::new();
     for (_, supports) in encoder.supports() {
         claims.extend(supports.iter().filter_map(|support| {
             let rule = support.rule;
-            let is_certain = support.factor == Certainty::TRUE
+            let is_full = support.factor == Certainty::TRUE
                 && rule.is_none_or(|rule| knowledge[rule].is_deduction());
             let is_single = !knowledge.singles.unifying(&for_engine(&support.statement)).is_empty();
-            (is_certain && is_single).then(|| Claim {
+            (is_full && is_single).then(|| Claim {
                 rule,
                 statement: support.statement.clone(),
-                is_made: support.condition.is_certain().possibly,
+                is_made: is_certain(support),
             })
         }));
     }

@@ -65,8 +65,24 @@ pub(crate) enum Verdict {
     Found,
 }
 
-/// The search for gaps gets more fuel than the others, since it runs only on request.
-const FUEL_FOR_GAPS: Fuel = Fuel(50_000_000);
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    /// While someone types.
+    Glance,
+    Full,
+    WithGaps,
+}
+
+impl Effort {
+    /// What each search may spend.
+    fn fuel(self) -> Fuel {
+        Fuel(match self {
+            Self::Glance => 500_000,
+            Self::Full => 10_000_000,
+            Self::WithGaps => 50_000_000,
+        })
+    }
+}
 
 /// The warnings that are quick enough to find while someone types. For large knowledge, only the loader's.
 pub(crate) fn at_a_glance(knowledge: &Arc<KnowledgeBase>) -> Vec<Diagnostic> {
@@ -75,7 +91,7 @@ pub(crate) fn at_a_glance(knowledge: &Arc<KnowledgeBase>) -> Vec<Diagnostic> {
     if knowledge.rules.len() > MAX_RULES || knowledge.facts.len() > MAX_FACTS {
         return knowledge.warnings.clone();
     }
-    review(knowledge, Fuel(500_000), false)
+    review(knowledge, Effort::Glance)
         .findings
         .into_iter()
         .map(|finding| finding.diagnostic)
@@ -83,11 +99,11 @@ pub(crate) fn at_a_glance(knowledge: &Arc<KnowledgeBase>) -> Vec<Diagnostic> {
 }
 
 pub(crate) fn in_full(knowledge: &Arc<KnowledgeBase>, with_gaps: bool) -> Review {
-    review(knowledge, if with_gaps { FUEL_FOR_GAPS } else { Fuel(10_000_000) }, with_gaps)
+    review(knowledge, if with_gaps { Effort::WithGaps } else { Effort::Full })
 }
 
-/// Each search gets `fuel` of its own.
-fn review(knowledge: &Arc<KnowledgeBase>, fuel: Fuel, with_gaps: bool) -> Review {
+fn review(knowledge: &Arc<KnowledgeBase>, effort: Effort) -> Review {
+    let (fuel, with_gaps) = (effort.fuel(), effort == Effort::WithGaps);
     let analysis = &Analysis::of(knowledge);
     let (mut warnings, meant) = names::undefined(analysis);
 
@@ -105,7 +121,7 @@ fn review(knowledge: &Arc<KnowledgeBase>, fuel: Fuel, with_gaps: bool) -> Review
     let mut coverage = None;
     if with_gaps || analysis.has_alternatives() {
         let examples = &mut Examples::new(analysis, fuel);
-        let clashes = clashes::find(examples, &mut findings, &mut clashing);
+        let clashes = clashes::find(examples, effort, &mut findings, &mut clashing);
         if with_gaps {
             let gaps = gaps::find(examples, &mut findings, &mut exploring);
             coverage = Some(Coverage { gaps, clashes, inexact: examples.encoder.inexact_rules() });
