@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use rayon::prelude::*;
 
 use super::*;
 use crate::engine::Stop;
@@ -16,7 +17,8 @@ fn agrees_with_the_engine(knowledge: &Arc<KnowledgeBase>, name: &str, rounds: u6
     let mut encoder = Encoder::new(knowledge, AnswerSpace::new(vec![knowledge]), FUEL);
     let rows: Vec<Row> = knowledge.goals.iter().flat_map(|goal| encoder.instances(goal)).collect();
     let constraints = encoder.constraints();
-    let is_exact = encoder.is_exact();
+    // An aggregate is exact only while its members are known, so it leaves wide bounds.
+    let is_exact = encoder.is_exact() && rows.iter().all(|row| row.bounds.is_exact());
     let (space, mut random, mut compared) = (&mut encoder.space, Rng::with_seed(7), 0);
     let mut variables = Vec::new();
     for key in &space.keys {
@@ -205,8 +207,11 @@ fn random_rules(random: &mut Rng) -> String {
 fn random_rules_agree() {
     let programs =
         std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok()).unwrap_or(60);
-    let compared = (0..programs).map(|seed| random_rules(&mut Rng::with_seed(seed))).map(|text| {
-        parsed(&text).map_or(0, |knowledge| agrees_with_the_engine(&knowledge, &text, 8))
-    });
+    let compared = (0..programs)
+        .into_par_iter()
+        .map(|seed| random_rules(&mut Rng::with_seed(seed)))
+        .map(|text| {
+            parsed(&text).map_or(0, |knowledge| agrees_with_the_engine(&knowledge, &text, 8))
+        });
     assert!(compared.sum::<usize>() > 4 * programs as usize);
 }

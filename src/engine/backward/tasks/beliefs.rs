@@ -74,6 +74,13 @@ impl Tree<'_> {
             .iter()
             .filter(is_unsettled)
             .filter(|&&support| inquiry.is_none() || !network.closes(id, support));
+        // What an answer makes false stays so unless a rule fires, even if the rule's condition is unknown.
+        let concern = match concern {
+            Concern { truth: Need::Nothing, .. } if inquiry.is_some() => {
+                Concern { truth: Need::Whether, ..concern }
+            }
+            _ => concern,
+        };
         let unstored = self.unstored_contributors(id);
         for Contributor { tokens, bounds, factor, is_wild } in
             stored.map(|&support| self.contributor(support)).chain(unstored)
