@@ -24,6 +24,7 @@ mod short_cuts;
 mod statement;
 pub(crate) mod tptp;
 pub(crate) mod tree;
+mod walk;
 mod wording;
 
 use std::cell::{LazyCell, OnceCell};
