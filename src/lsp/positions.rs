@@ -16,13 +16,14 @@ pub(super) struct Positions<'a> {
     lines: Vec<std::ops::Range<usize>>,
     /// Whether each line is plain ASCII, as most are, so that a column is just a count of bytes.
     is_plain: Vec<bool>,
+    has_crlf: bool,
 }
 
 impl<'a> Positions<'a> {
     pub fn new(uri: Uri, file: &'a SourceFile, text: String) -> Self {
         let lines = lines_of(&text);
         let is_plain = lines.iter().map(|line| text[line.clone()].is_ascii()).collect();
-        Self { uri, file, text, lines, is_plain }
+        Self { uri, file, has_crlf: text.contains("\r\n"), text, lines, is_plain }
     }
 
     /// A line, from 0, as the editor has it, and as it was loaded with its offset.
@@ -62,7 +63,7 @@ impl<'a> Positions<'a> {
     pub fn edit(&self, span: Span, text: &str) -> TextEdit {
         TextEdit::new(
             self.range(span),
-            if self.text.contains("\r\n") { text.replace('\n', "\r\n") } else { text.to_owned() },
+            if self.has_crlf { text.replace('\n', "\r\n") } else { text.to_owned() },
         )
     }
 }
