@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::knowledge::{
-    Action, Certainty, Clause, Fact, Formula, KnowledgeBase, Notation, Provenance, Question,
-    QuestionId, QuestionKind, Rule, RuleId, RuleKind, Step, Template,
+    Action, Certainty, Clause, Fact, Formula, KnowledgeBase, Line, Notation, Provenance, Question,
+    QuestionId, QuestionKind, Rule, RuleId, Step, Template,
 };
 use crate::source::Span;
 use crate::term::{Atom, Date, PatternIndex, Predicate};
@@ -34,7 +34,7 @@ impl<'a> Analysis<'a> {
         today
             .iter()
             .for_each(|fact| given.insert(Atom::any(fact.statement.predicate()), fact.certainty));
-        for action in knowledge.rules.iter().flat_map(actions) {
+        for action in knowledge.rules.iter().flat_map(Rule::actions) {
             match action {
                 Action::Assert(computed, certainty) => {
                     given.insert(computed.statement.clone(), *certainty)
@@ -134,6 +134,12 @@ impl<'a> Analysis<'a> {
         self.knowledge[id].name.map_or("this rule".to_owned(), |name| format!("rule {name}"))
     }
 
+    /// A pattern for any result of the decision that `line` is in.
+    pub fn any_result(&self, line: &Line) -> Option<Atom> {
+        let clause = &self.knowledge[self.knowledge[line.rule].clause];
+        Some(Atom::any(clause.conclusions.first()?.statement.predicate()))
+    }
+
     /// Where to point for a rule: at `part` of it if given. A row of a table has no room for a
     /// comment that allows a warning, so its `decide` stands in.
     pub fn place_of(&self, id: RuleId, part: Option<Span>) -> Span {
@@ -163,13 +169,9 @@ impl<'a> Analysis<'a> {
     }
 }
 
-pub(super) fn actions(rule: &Rule) -> &[Action] {
-    if let RuleKind::Production(actions) = &rule.kind { actions } else { &[] }
-}
-
 /// The attributes that a rule's actions and priority look up when it fires.
 pub(super) fn late_readings(rule: &Rule) -> Vec<Atom> {
-    let formulas = actions(rule).iter().flat_map(|action| match action {
+    let formulas = rule.actions().iter().flat_map(|action| match action {
         Action::Assert(computed, _) | Action::Set(computed) | Action::Retract(computed) => {
             &computed.values[..]
         }

@@ -13,11 +13,21 @@ use crate::knowledge::{Certainty, DecisionId, KnowledgeBase, Lint, Provenance, R
 use crate::term::Atom;
 
 /// What a rule can make certain. Rules that give the same value are merged into the first.
+#[derive(Clone)]
 struct Claim {
     /// `None` for a fact.
     rule: Option<RuleId>,
     statement: Atom,
     is_made: Literal,
+}
+
+/// A clash that the solver may or may not find answers for.
+struct Candidate {
+    /// The later of its two rules.
+    rule: RuleId,
+    /// What the engine must seek to come upon it.
+    goal: Atom,
+    occurs: Literal,
 }
 
 /// Gives the literal for the condition of a support being certain.
@@ -36,17 +46,17 @@ pub(super) fn find(
         Effort::Glance => |support| support.condition.is_certain().surely,
         _ => |support| support.condition.is_certain().possibly,
     };
-    let mut targets = rival_claims(examples, is_certain, fuel);
-    targets.extend(opposed_claims(examples, is_certain, fuel));
+    let mut candidates = rival_values(examples, is_certain, fuel);
+    candidates.extend(denials(examples, is_certain, fuel));
     // One question to the solver clears knowledge that has no clash.
-    let any = examples.encoder.circuit().or(targets.iter().map(|target| target.is_made));
+    let any = examples.encoder.circuit().or(candidates.iter().map(|candidate| candidate.occurs));
     let is_clear =
         examples.encoder.circuit().refutes(&[any, !examples.constraints.is_ruled_out.surely], fuel);
-    for Claim { rule, statement, is_made } in targets.into_iter().filter(|_| !is_clear) {
-        let Some(rule) = rule.filter(|rule| !found.contains_key(rule) && !fuel.is_spent()) else {
+    for Candidate { rule, goal, occurs } in candidates.into_iter().filter(|_| !is_clear) {
+        if found.contains_key(&rule) || fuel.is_spent() {
             continue;
-        };
-        let outcome = examples.find(is_made, &statement, true, fuel, |_, run| {
+        }
+        let outcome = examples.find(occurs, &goal, true, fuel, |_, run| {
             for (rule, finding) in shown_by(analysis, run) {
                 found.entry(rule).or_insert(finding);
             }
@@ -73,11 +83,8 @@ fn disagreeing_rows(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Verdict {
     for id in knowledge.rule_ids() {
         let Provenance::Agreement(decision) = knowledge[id].provenance else { continue };
         let Some(line) = knowledge.decisions[decision.0 as usize].lines.first() else { continue };
-        let Some(result) = knowledge[knowledge[line.rule].clause].conclusions.first() else {
-            continue;
-        };
-        let (target, pattern) =
-            (examples.encoder.is_met(id).possibly, Atom::any(result.statement.predicate()));
+        let Some(pattern) = examples.analysis.any_result(line) else { continue };
+        let target = examples.encoder.is_met(id).possibly;
         match examples.find(target, &pattern, true, fuel, |_, run| {
             run.engine.contradictions().first().map(drop)
         }) {
@@ -89,59 +96,62 @@ fn disagreeing_rows(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Verdict {
     verdict
 }
 
-/// For each two supports of which one affirms what the other denies, whether both are certain.
-fn opposed_claims(
-    examples: &mut Examples<'_>,
-    is_certain: IsCertain,
-    fuel: &mut Fuel,
-) -> Vec<Claim> {
-    let (knowledge, encoder, mut claims) =
+/// Whether a fact or an `if` rule gives `support`, with just this `factor`.
+fn states(knowledge: &KnowledgeBase, support: &Support, factor: Certainty) -> bool {
+    support.factor == factor && support.rule.is_none_or(|rule| knowledge[rule].is_deduction())
+}
+
+/// A candidate for each two supports of which one affirms what the other denies.
+fn denials(examples: &mut Examples<'_>, is_certain: IsCertain, fuel: &mut Fuel) -> Vec<Candidate> {
+    let (knowledge, encoder, mut candidates) =
         (examples.analysis.knowledge, &mut examples.encoder, Vec::new());
     for (_, supports) in encoder.supports() {
         let with = |factor: Certainty| {
-            supports.iter().filter(move |support| {
-                support.factor == factor
-                    && support.rule.is_none_or(|rule| knowledge[rule].is_deduction())
-            })
+            supports.iter().filter(move |support| states(knowledge, support, factor))
         };
         for denial in with(Certainty::FALSE).take_while(|_| fuel.spend(supports.len())) {
             for other in with(Certainty::TRUE) {
                 let is_same = encoder.are_same(&denial.statement, &other.statement).possibly;
-                let both = [denial, other].map(is_certain);
-                let is_made = encoder.circuit().and(both.into_iter().chain([is_same]));
-                let rule = denial.rule.max(other.rule);
-                claims.extend((is_made != Literal::FALSE).then(|| Claim {
-                    rule,
-                    statement: for_engine(&denial.statement),
-                    is_made,
-                }));
+                let occurs =
+                    encoder.circuit().and([is_certain(denial), is_certain(other), is_same]);
+                if let Some(rule) = denial.rule.max(other.rule)
+                    && occurs != Literal::FALSE
+                {
+                    candidates.push(Candidate {
+                        rule,
+                        goal: for_engine(&denial.statement),
+                        occurs,
+                    });
+                }
             }
         }
     }
-    claims
+    candidates
 }
 
-/// For each claim, whether it is made together with an earlier one for another value.
-fn rival_claims(examples: &mut Examples<'_>, is_certain: IsCertain, fuel: &mut Fuel) -> Vec<Claim> {
+/// A candidate for each rule's claim: that it is made together with an earlier one for another value.
+fn rival_values(
+    examples: &mut Examples<'_>,
+    is_certain: IsCertain,
+    fuel: &mut Fuel,
+) -> Vec<Candidate> {
     let (knowledge, encoder) = (examples.analysis.knowledge, &mut examples.encoder);
+    let is_claim = |support: &&Support| {
+        states(knowledge, support, Certainty::TRUE)
+            && !knowledge.singles.unifying(&for_engine(&support.statement)).is_empty()
+    };
     let mut claims: Vec<Claim> = Vec::new();
     for (_, supports) in encoder.supports() {
-        claims.extend(supports.iter().filter_map(|support| {
-            let rule = support.rule;
-            let is_full = support.factor == Certainty::TRUE
-                && rule.is_none_or(|rule| knowledge[rule].is_deduction());
-            let is_single = !knowledge.singles.unifying(&for_engine(&support.statement)).is_empty();
-            (is_full && is_single).then(|| Claim {
-                rule,
-                statement: support.statement.clone(),
-                is_made: is_certain(support),
-            })
+        claims.extend(supports.iter().filter(is_claim).map(|support| Claim {
+            rule: support.rule,
+            statement: support.statement.clone(),
+            is_made: is_certain(support),
         }));
     }
     claims.sort_by_key(|claim| {
         (claim.statement.name.as_str(), claim.statement.arguments.len(), claim.rule)
     });
-    let mut targets = Vec::new();
+    let mut candidates = Vec::new();
     for alike in
         claims.chunk_by(|one, other| one.statement.predicate() == other.statement.predicate())
     {
@@ -155,11 +165,12 @@ fn rival_claims(examples: &mut Examples<'_>, is_certain: IsCertain, fuel: &mut F
         }
         let mut earlier: Vec<Claim> = Vec::new();
         for claim in alike {
-            if claim.rule.is_none() {
-                earlier.push(Claim { statement: claim.statement.clone(), ..*claim });
+            let Some(rule) = claim.rule else {
+                earlier.push(claim.clone());
                 continue;
-            } else if !fuel.spend(earlier.len()) {
-                return targets;
+            };
+            if !fuel.spend(earlier.len()) {
+                return candidates;
             }
             let mut rivals = Vec::new();
             for other in
@@ -172,21 +183,21 @@ fn rival_claims(examples: &mut Examples<'_>, is_certain: IsCertain, fuel: &mut F
             rivals.push(encoder.may_be_rivals(&claim.statement, &claim.statement));
             let circuit = encoder.circuit();
             let has_rival = circuit.or(rivals);
-            targets.extend(claim.statement.split_value().map(|(attribute, _)| Claim {
-                is_made: circuit.and([claim.is_made, has_rival]),
-                statement: for_engine(&attribute).with_any_value(),
-                ..*claim
+            candidates.extend(claim.statement.split_value().map(|(attribute, _)| Candidate {
+                rule,
+                goal: for_engine(&attribute).with_any_value(),
+                occurs: circuit.and([claim.is_made, has_rival]),
             }));
             let is_plain = |claim: &Claim| decision_of(knowledge, claim.rule).is_none();
             match earlier.iter_mut().find(|other| {
                 other.statement == claim.statement && is_plain(other) && is_plain(claim)
             }) {
                 Some(same) => same.is_made = circuit.or([same.is_made, claim.is_made]),
-                None => earlier.push(Claim { statement: claim.statement.clone(), ..*claim }),
+                None => earlier.push(claim.clone()),
             }
         }
     }
-    targets
+    candidates
 }
 
 fn decision_of(knowledge: &KnowledgeBase, rule: Option<RuleId>) -> Option<DecisionId> {

@@ -1,7 +1,7 @@
 //! Holes between bands: one rule stops at 90 and the next starts at 91, and the number is 90.5.
 //!
-//! A wide stretch with no rule is usually meant, as between "too cold" and "too hot". So a hole is no
-//! wider than one in the last digit of its limits.
+//! A wide stretch with no rule is usually meant, as between "too cold" and "too hot". So a hole is
+//! only the step from one limit to the next at their own precision, or one missing value.
 
 use std::rc::Rc;
 
@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Finding;
 use super::examples::Examples;
 use crate::authoring::encoding::{
-    Cut, Literal, Outcome, QuantityId, Region, Support, for_engine, places,
+    Cut, Literal, Outcome, Quantity, QuantityId, Region, Support, for_engine, places,
 };
 use crate::authoring::fuel::Fuel;
 use crate::knowledge::{Lint, RuleId, operate};
@@ -143,32 +143,12 @@ fn hole(
         .chain([!circuit.or(must_fail), is_inside])
         .collect();
     let target = circuit.and(conditions);
-    circuit.change_subject();
+    circuit.reset_solver();
 
     let own = &encoder.space.quantities[quantity];
     let region = Region { low: Some(low.cut), high: Some(high.cut), is_whole: own.is_whole };
-    let [first, last] = [low, high].map(|limit| own.value_at(limit.cut.limit).map(Plain));
-    let (first, last) = (first?, last?);
     let key = encoder.space.key_of(quantity).map(|key| format!("`{key}`"));
-    let what = match (low.cut.is_above, high.cut.is_above) {
-        (true, false) if own.is_whole => {
-            format!("exactly {}", Plain(own.value_at(region.plainest(low.cut.limit))?))
-        }
-        (true, false) => format!("between {first} and {last}"),
-        (false, false) if !own.is_whole => format!("from {first} to just under {last}"),
-        (true, true) if !own.is_whole => format!("from just over {first} to {last}"),
-        (false, false) => format!("exactly {first}"),
-        (_, true) => format!("exactly {last}"),
-    };
-    let remedy = match (low.cut.is_above, high.cut.is_above, &key) {
-        (true, false, Some(_))
-            if !own.is_whole && places(last.0.as_number()?) + places(low.cut.limit) == 0 =>
-        {
-            format!("start the upper band at `> {first}`, or ask for a `whole number`")
-        }
-        (true, ..) => format!("start the upper band at `> {first}`"),
-        (false, ..) => format!("start the upper band at `>= {first}`"),
-    };
+    let (what, remedy) = in_words(own, [low.cut, high.cut], key.is_some())?;
     let pattern = bands
         .iter()
         .find(|band| ends[1].iter().any(|limit| limit.rule == band.0))
@@ -203,4 +183,34 @@ fn hole(
         Some(Finding { diagnostic, answers: run.answers.clone() })
     });
     if let Outcome::Found(finding) = outcome { Some(finding) } else { None }
+}
+
+/// The values of `quantity` that lie between two cuts, and how to close that hole.
+fn in_words(
+    quantity: &Quantity,
+    [low, high]: [Cut; 2],
+    is_answer: bool,
+) -> Option<(String, String)> {
+    let (first, last) =
+        (Plain(quantity.value_at(low.limit)?), Plain(quantity.value_at(high.limit)?));
+    let is_whole = quantity.is_whole;
+    let values = match (low.is_above, high.is_above) {
+        (true, false) if is_whole => {
+            let only = Region { low: Some(low), high: Some(high), is_whole }.plainest(low.limit);
+            format!("exactly {}", Plain(quantity.value_at(only)?))
+        }
+        (true, false) => format!("between {first} and {last}"),
+        (false, false) if !is_whole => format!("from {first} to just under {last}"),
+        (true, true) if !is_whole => format!("from just over {first} to {last}"),
+        (false, false) => format!("exactly {first}"),
+        (_, true) => format!("exactly {last}"),
+    };
+    let remedy = match (low.is_above, high.is_above) {
+        (true, false) if is_answer && !is_whole && places(low.limit) + places(high.limit) == 0 => {
+            format!("start the upper band at `> {first}`, or ask for a `whole number`")
+        }
+        (true, _) => format!("start the upper band at `> {first}`"),
+        (false, _) => format!("start the upper band at `>= {first}`"),
+    };
+    Some((values, remedy))
 }

@@ -23,7 +23,7 @@ struct Candidate<'a> {
 pub(super) fn find(examples: &mut Examples<'_>, fuel: &mut Fuel) -> Vec<Finding> {
     let (analysis, mut findings) = (examples.analysis, Vec::new());
     for decision in &analysis.knowledge.decisions {
-        examples.encoder.circuit().change_subject();
+        examples.encoder.circuit().reset_solver();
         let lines = candidates(examples, decision);
         findings.extend(
             dead_lines(analysis, decision, &lines, examples.encoder.circuit(), fuel)
@@ -134,8 +134,7 @@ fn overlaps(
     lines: &[Candidate<'_>],
     fuel: &mut Fuel,
 ) -> Vec<Finding> {
-    let (analysis, knowledge, mut findings) =
-        (examples.analysis, examples.analysis.knowledge, Vec::new());
+    let (analysis, mut findings) = (examples.analysis, Vec::new());
     let rows: Vec<&Candidate<'_>> =
         lines.iter().filter(|candidate| !candidate.line.is_guarded).collect();
     let applies = |row: &Candidate<'_>| row.condition.is_true().possibly;
@@ -152,13 +151,12 @@ fn overlaps(
         };
         any_earlier = circuit.or([any_earlier, applies(row)]);
         let target = circuit.and([applies(row), any_rival]);
-        let Some(result) = knowledge[knowledge[row.line.rule].clause].conclusions.first() else {
+        let Some(pattern) = analysis.any_result(row.line) else {
             continue;
         };
         if findings.len() == MAX_WARNINGS || !fuel.spend(place / 8) {
             break;
         }
-        let pattern = crate::term::Atom::any(result.statement.predicate());
         let outcome = examples.find(target, &pattern, true, fuel, |_, run| {
             let is_wrong =
                 decision.overlap == Overlap::Forbidden || !run.engine.contradictions().is_empty();

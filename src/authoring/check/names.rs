@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::{Analysis, actions, late_readings};
+use super::analysis::{Analysis, late_readings};
 use crate::explain::words;
 use crate::knowledge::{Action, Lint, Question};
 use crate::source::{Diagnostic, Span, closest, count};
@@ -68,7 +68,7 @@ fn sought(analysis: &Analysis<'_>) -> Vec<(Atom, Span)> {
     let mut sought: Vec<(Atom, Span)> =
         conditions.map(|condition| (condition.0.clone(), condition.1.span)).collect();
     for (_, rule) in analysis.written_rules() {
-        let retracted = actions(rule).iter().filter_map(|action| match action {
+        let retracted = rule.actions().iter().filter_map(|action| match action {
             Action::Retract(computed) => Some(computed.statement.clone()),
             _ => None,
         });

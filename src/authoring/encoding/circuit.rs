@@ -27,11 +27,11 @@ pub(in crate::authoring) struct Circuit {
     /// The clauses that must hold, and for each variable the places of those that it is in.
     constraints: Vec<Box<[Literal]>>,
     constraints_on: FxHashMap<Literal, Vec<usize>>,
-    loaded: Loaded,
+    cone: Cone,
 }
 
-/// The solver, and the part of the circuit that it knows.
-struct Loaded {
+/// The solver, and the part of the circuit that it knows: the cone of influence of what it was asked.
+struct Cone {
     solver: Solver<ConflictLimit>,
     variables: FxHashMap<Literal, Var>,
     constraints: FxHashSet<usize>,
@@ -115,7 +115,7 @@ impl Model {
     }
 }
 
-impl Loaded {
+impl Cone {
     fn new() -> Self {
         let mut solver = Solver::new(SolverOpts::default(), ConflictLimit(0));
         let truth = solver.new_var_default();
@@ -146,7 +146,7 @@ impl Loaded {
 impl Circuit {
     pub fn new() -> Self {
         let (gates, constraints, constraints_on) = Default::default();
-        Self { inputs: vec![None], gates, constraints, constraints_on, loaded: Loaded::new() }
+        Self { inputs: vec![None], gates, constraints, constraints_on, cone: Cone::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -271,38 +271,37 @@ impl Circuit {
     }
 
     /// Starts a new solver, for questions about another part of the circuit.
-    pub fn change_subject(&mut self) {
-        if self.loaded.variables.len() > 1 {
-            self.loaded = Loaded::new();
+    pub fn reset_solver(&mut self) {
+        if self.cone.variables.len() > 1 {
+            self.cone = Cone::new();
         }
     }
 
     /// Tells the solver of all that the `assumptions` rest on, and gives them in its terms.
     fn load(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> Vec<Lit> {
-        let (loaded, mut pending) = (&mut self.loaded, Vec::new());
-        let (known, size) = (&loaded.variables, loaded.variables.len());
+        let (cone, mut pending) = (&mut self.cone, Vec::new());
+        let (known, size) = (&cone.variables, cone.variables.len());
         let is_due = |&place: &usize| {
             self.constraints[place].iter().any(|literal| known.contains_key(&literal.positive()))
         };
-        let mut due: Vec<usize> = (loaded.seen..self.constraints.len())
-            .filter(|place| size > 1 && is_due(place))
-            .collect();
-        loaded.seen = self.constraints.len();
+        let mut due: Vec<usize> =
+            (cone.seen..self.constraints.len()).filter(|place| size > 1 && is_due(place)).collect();
+        cone.seen = self.constraints.len();
         let assumptions =
-            assumptions.iter().map(|&literal| loaded.literal(literal, &mut pending)).collect();
+            assumptions.iter().map(|&literal| cone.literal(literal, &mut pending)).collect();
         loop {
             if let Some(place) = due.pop() {
-                if loaded.constraints.insert(place) {
-                    loaded.add(self.constraints[place].iter().copied(), &mut pending);
+                if cone.constraints.insert(place) {
+                    cone.add(self.constraints[place].iter().copied(), &mut pending);
                 }
             } else if let Some(variable) = pending.pop() {
                 due.extend(self.constraints_on.get(&variable).into_iter().flatten());
                 if let Some(parts) = &self.inputs[variable.index()] {
-                    parts.iter().for_each(|&part| loaded.add([!variable, part], &mut pending));
-                    loaded.add(parts.iter().map(|&part| !part).chain([variable]), &mut pending);
+                    parts.iter().for_each(|&part| cone.add([!variable, part], &mut pending));
+                    cone.add(parts.iter().map(|&part| !part).chain([variable]), &mut pending);
                 }
             } else {
-                fuel.spend(FUEL_FOR_A_VARIABLE * (loaded.variables.len() - size));
+                fuel.spend(FUEL_FOR_A_VARIABLE * (cone.variables.len() - size));
                 return assumptions;
             }
         }
@@ -314,11 +313,12 @@ impl Circuit {
             return Some(false);
         }
         let assumptions = self.load(assumptions, fuel);
-        let solver = &mut self.loaded.solver;
+        let solver = &mut self.cone.solver;
         // It can be stopped only by a count of conflicts, and each may take a propagation of every variable.
-        let dearest = FUEL_FOR_A_CONFLICT + FUEL_FOR_A_PROPAGATION * solver.num_vars() as usize;
+        let max_per_conflict =
+            FUEL_FOR_A_CONFLICT + FUEL_FOR_A_PROPAGATION * solver.num_vars() as usize;
         loop {
-            let (allowed, before) = (1 + fuel.0 / dearest, solver.num_propagations());
+            let (allowed, before) = (1 + fuel.0 / max_per_conflict, solver.num_propagations());
             *solver.cb_mut() = ConflictLimit(allowed);
             let result = solver.solve_limited(&assumptions);
             let (conflicts, propagations) =
@@ -340,10 +340,10 @@ impl Circuit {
         }
         let mut model = Model {
             values: vec![false; self.inputs.len()],
-            chosen: self.loaded.variables.keys().copied().collect(),
+            chosen: self.cone.variables.keys().copied().collect(),
         };
-        for (literal, &variable) in &self.loaded.variables {
-            model.values[literal.index()] = self.loaded.solver.value_var(variable) == lbool::TRUE;
+        for (literal, &variable) in &self.cone.variables {
+            model.values[literal.index()] = self.cone.solver.value_var(variable) == lbool::TRUE;
         }
         for (gate, parts) in
             self.inputs.iter().enumerate().filter_map(|(gate, parts)| Some((gate, parts.as_ref()?)))
@@ -361,9 +361,9 @@ impl Circuit {
 
     /// The same, on a solver of its own, for a question that has nothing to do with the others.
     pub fn refutes_afresh(&mut self, assumptions: &[Literal], fuel: &mut Fuel) -> bool {
-        let usual = std::mem::replace(&mut self.loaded, Loaded::new());
+        let usual = std::mem::replace(&mut self.cone, Cone::new());
         let is_refuted = self.refutes(assumptions, fuel);
-        self.loaded = usual;
+        self.cone = usual;
         is_refuted
     }
 }

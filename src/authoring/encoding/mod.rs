@@ -35,7 +35,7 @@ pub(super) use circuit::{Circuit, Literal, Solution};
 pub(super) use constraints::Constraints;
 pub(super) use evidence::Support;
 pub(super) use proposal::Proposal;
-pub(super) use quantity::QuantityId;
+pub(super) use quantity::{Quantity, QuantityId};
 pub(super) use region::{Cut, Region, places};
 pub(super) use search::{Outcome, Search, Trial, answers_used};
 pub(super) use tabling::{Row, for_engine};
